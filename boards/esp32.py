@@ -1,0 +1,48 @@
+# ESP32 DevKitC with all five chips. Delete the chips that you do not have.
+# PANEL marks a value that depends on your panel: take it from the panel's datasheet.
+# AUX, DIM and FSEN are tied low: every other output pin of this module straps or serves PSRAM.
+BOARD = {
+    "mcu": "esp32",
+    "buses": {
+        "i2c": {"scl": 22, "sda": 21, "frequency": 400_000},
+        "spi": {"sck": 18, "mosi": 23, "miso": 39},
+    },
+    "chips": {
+        "epaper": {
+            "chip": "MAX17135",
+            "bus": "i2c",
+            "pins": {"EN": 25, "CEN": 26, "POK": 34, "FLT": 35},
+            "vcom": -1.25,  # PANEL: often printed on its cable
+            "source_voltage": 15,  # PANEL
+        },
+        "gamma": {
+            "chip": "EL5525",
+            "bus": "spi",
+            "pins": {"ENA": 19, "EXT_OSC": 14, "OSC_SELECT": 13},
+            "vref_low": 2.0,  # PANEL: the volts on REFL
+            "vref_high": 13.0,  # PANEL: the volts on REFH
+        },
+        "lamps": {
+            "chip": "MAX14521E",
+            "bus": "i2c",
+            "pins": {"RB": 27},
+            "frequency": 200,
+            "max_voltage": 200,  # PANEL: the lamp's rating, peak to peak
+        },
+        "keypad": {
+            "chip": "HV881",
+            "bus": "i2c",
+            "pins": {"EN": 32, "SEL": 4},
+            "frequency": 200,
+        },
+        "backlight": {
+            "chip": "MAX20444C",
+            "bus": "i2c",
+            "pins": {"EN": 33, "FLTB": 36},
+            "strings": 4,  # PANEL
+            "current": 45,  # PANEL: milliamps a string; 45 is the chip's lowest
+            "boost_divider": 24,  # PANEL: 1 + R6/R7, sized for the strings' voltage
+        },
+    },
+    "order": ["epaper", "gamma", "lamps", "keypad", "backlight"],
+}

@@ -1,0 +1,1 @@
+"""Start-up on the board."""

@@ -1,0 +1,1 @@
+"""The host command `panelpower`. Nothing here goes onto a device."""
