@@ -1,1 +1,34 @@
-"""Start-up on the board."""
+"""Start-up on the board: load board_config.py, report, and watch for faults.
+
+CircuitPython runs this as code.py, MicroPython as main.py. Nothing is switched on unless the
+board file has "start_on", and however it ends, everything is off.
+"""
+
+import panelpower
+from panelpower.monitor import Event, Monitor
+
+
+def report(event: Event) -> None:
+    print("%s: %s (%s)" % (event.chip, event.what, event.kind))
+
+
+def main() -> None:
+    rig = panelpower.load()
+    try:
+        with rig:
+            wanted = rig.board.get("start_on", False)
+            for name in rig:
+                if wanted is True or (wanted and name in wanted):
+                    rig[name].on()
+            print(rig)
+            print("Watching. Ctrl-C switches off; then: from panelpower.repl import *")
+            Monitor(rig, report).watch()
+    except KeyboardInterrupt:
+        pass
+    finally:
+        rig.deinit()  # again, in case a second Ctrl-C cut the first short
+    print("Everything is off.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,3 +1,31 @@
-"""Drivers for five display-power chips, on MicroPython and CircuitPython."""
+"""Drivers for five display-power chips, on MicroPython and CircuitPython.
+
+Importing the package loads no driver: use `load()`, or import a chip's own module.
+"""
+
+from micropython import const
+
+from .errors import BusError as BusError
+from .errors import ConfigError as ConfigError
+from .errors import FaultError as FaultError
+from .errors import PanelPowerError as PanelPowerError
+from .errors import StateError as StateError
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .rig import Rig
 
 __version__ = "0.1.0"
+
+
+def load(board: "dict | None" = None, *, port: "Any" = None) -> "Rig":
+    """Build the rig that `board` describes, with every output off.
+
+    Without `board`, the module `board_config` supplies it. `port` stands in for the runtime's
+    buses and pins, as a `panelpower_sim.Bench` does.
+    """
+    from .rig import Rig
+
+    return Rig(board, port)

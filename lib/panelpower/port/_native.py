@@ -1,0 +1,20 @@
+"""Which runtime's buses and pins a board file gets."""
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def native_port(mcu: "str | None") -> "Any":
+    """`machine`'s if there is one, else `busio`'s."""
+    try:
+        from machine import Pin  # noqa: F401
+    except ImportError:
+        from ._board_busio import BusioPort
+
+        return BusioPort()
+    from ._board_machine import MachinePort
+
+    return MachinePort(mcu)
