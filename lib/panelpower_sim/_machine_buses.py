@@ -1,0 +1,178 @@
+"""I2C and SPI as MicroPython has them, with each port's traps."""
+
+from ._machine_pins import net_of, resolve
+from .wires import NO_ANSWER
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .bench import Bench
+    from .wires import I2CWire, SPIWire
+
+_EIO, _ENODEV = 5, 19
+
+
+def _check(bench: "Bench", name: str, unit: "Any", pins: "tuple[Any, ...]") -> None:
+    """Refuse what the port refuses. `pins` is the label, pin and RP2040 position of each."""
+    for label, pin, _ in pins:
+        if pin is not None:
+            net_of(bench, pin, label != "MISO")
+    if unit is None or bench.mcu == "linux":
+        return
+    if unit not in ((1, 2) if name == "SPI" and bench.mcu != "rp2040" else (0, 1)):
+        raise ValueError("%s(%s) doesn't exist" % (name, unit))
+    for label, pin, position in pins:
+        number = None if pin is None else net_of(bench, pin).id
+        if bench.mcu == "rp2040" and isinstance(number, int):
+            found = (
+                (number >> 1 & 1, number & 1) if name == "I2C" else (number >> 3 & 1, number & 3)
+            )
+            if found != (unit, position):
+                raise ValueError("bad %s pin" % label)
+
+
+class I2C:
+    def __init__(
+        self,
+        id: int | None = 0,  # noqa: A002 (MicroPython's name)
+        *,
+        scl: "Any" = None,
+        sda: "Any" = None,
+        freq: int = 400_000,
+        timeout: int = 50_000,
+        bench: "Bench | None" = None,
+    ) -> None:
+        bench = resolve(bench)
+        _check(bench, "I2C", id, (("SCL", scl, 1), ("SDA", sda, 0)))
+        self.wire: I2CWire = bench.i2c_wire(getattr(scl, "id", scl), getattr(sda, "id", sda))
+        self.wire.frequency = freq
+        self.virtual_clock = bench.virtual_clock
+        soft = isinstance(self, SoftI2C)
+        self._quirks = ("short_count", "silent_mem_read") if soft else bench.quirks
+        self._no_answer = _EIO if bench.mcu == "rp2040" and not soft else _ENODEV
+
+    def scan(self) -> list[int]:
+        return self.wire.scan()
+
+    def writeto(self, addr: int, buf: "Any", stop: bool = True) -> int:
+        return self._transfer(addr, buf, None, stop, "short_count")
+
+    def writevto(self, addr: int, vector: "Any", stop: bool = True) -> int:
+        return self.writeto(addr, b"".join(bytes(part) for part in vector), stop)
+
+    def readfrom_into(self, addr: int, buf: "Any", stop: bool = True) -> None:
+        self._transfer(addr, None, buf, stop, "")
+
+    def readfrom(self, addr: int, nbytes: int, stop: bool = True) -> bytes:
+        buf = bytearray(nbytes)
+        self.readfrom_into(addr, buf, stop)
+        return bytes(buf)
+
+    def writeto_mem(self, addr: int, memaddr: int, buf: "Any", *, addrsize: int = 8) -> None:
+        self.writeto(addr, memaddr.to_bytes(addrsize // 8, "big") + bytes(buf))
+
+    def readfrom_mem_into(self, addr: int, memaddr: int, buf: "Any", *, addrsize: int = 8) -> None:
+        self._transfer(addr, memaddr.to_bytes(addrsize // 8, "big"), buf, True, "silent_mem_read")
+
+    def readfrom_mem(self, addr: int, memaddr: int, nbytes: int, *, addrsize: int = 8) -> bytes:
+        buf = bytearray(nbytes)
+        self.readfrom_mem_into(addr, memaddr, buf, addrsize=addrsize)
+        return bytes(buf)
+
+    def _transfer(self, addr: int, out: "Any", into: "Any", stop: bool, hiding_quirk: str) -> int:
+        if isinstance(out, str):
+            out = out.encode()
+        count = self.wire.transfer(addr, out, into, stop or "ignores_stop" in self._quirks)
+        if count == NO_ANSWER or (count < len(out or b"") and hiding_quirk not in self._quirks):
+            raise OSError(self._no_answer)
+        return count
+
+
+class SoftI2C(I2C):
+    def __init__(self, scl: "Any", sda: "Any", **settings: "Any") -> None:
+        super().__init__(None, scl=scl, sda=sda, **settings)
+
+
+class SPI:
+    MSB, LSB = 0, 1
+
+    def __init__(
+        self,
+        id: int | None = 0,  # noqa: A002 (MicroPython's name)
+        baudrate: int = 1_000_000,
+        *,
+        polarity: int = 0,
+        phase: int = 0,
+        bits: int = 8,
+        firstbit: int = MSB,
+        sck: "Any" = None,
+        mosi: "Any" = None,
+        miso: "Any" = None,
+        bench: "Bench | None" = None,
+    ) -> None:
+        bench = resolve(bench)
+        _check(bench, "SPI", id, (("SCK", sck, 2), ("MOSI", mosi, 3), ("MISO", miso, 0)))
+        self.wire: SPIWire = bench.spi_wire(getattr(sck, "id", sck), getattr(mosi, "id", mosi))
+        self.virtual_clock = bench.virtual_clock
+        self._rounds_up = "baud_rounds_up" in bench.quirks and not isinstance(self, SoftSPI)
+        self.init(baudrate, polarity=polarity, phase=phase, bits=bits, firstbit=firstbit)
+
+    def __repr__(self) -> str:
+        wire = self.wire
+        return "SPI(baudrate=%s, polarity=%d, phase=%d)" % (
+            wire.frequency,
+            wire.polarity,
+            wire.phase,
+        )
+
+    def init(
+        self,
+        baudrate: int | None = None,
+        *,
+        polarity: int | None = None,
+        phase: int | None = None,
+        bits: int = 8,
+        firstbit: int | None = None,
+    ) -> None:
+        """What is not given stays as the last user of the bus left it."""
+        wire = self.wire
+        if bits != 8:
+            raise ValueError("the virtual bus carries 8-bit words")
+        if baudrate is not None:
+            if not isinstance(baudrate, int):
+                raise TypeError("can't convert to int")
+            if baudrate < 1:
+                raise ValueError("bad baudrate")
+            rounded = 80_000_000 // max(1, 80_000_000 // baudrate)
+            wire.frequency = rounded if self._rounds_up else baudrate
+        if polarity is not None:
+            wire.polarity = polarity
+        if phase is not None:
+            wire.phase = phase
+        if firstbit is not None:
+            wire.lsb_first = firstbit == self.LSB
+
+    def deinit(self) -> None:
+        """Leaves the pins as they are."""
+
+    def write(self, buf: "Any") -> None:
+        self.wire.transfer(buf)
+
+    def write_readinto(self, write_buf: "Any", read_buf: "Any") -> None:
+        self.wire.transfer(write_buf, read_buf)
+
+    def readinto(self, buf: "Any", write: int = 0) -> None:
+        self.wire.transfer(bytes([write] * len(buf)), buf)
+
+    def read(self, nbytes: int, write: int = 0) -> bytes:
+        buf = bytearray(nbytes)
+        self.readinto(buf, write)
+        return bytes(buf)
+
+
+class SoftSPI(SPI):
+    def __init__(self, baudrate: int = 500_000, **settings: "Any") -> None:
+        if any(settings.get(pin) is None for pin in ("sck", "mosi", "miso")):
+            raise ValueError("must specify all of sck/mosi/miso")
+        super().__init__(None, baudrate, **settings)

@@ -1,0 +1,199 @@
+"""Pin and PWM as MicroPython has them, with each port's traps."""
+
+from .net import pin_id
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .bench import Bench
+    from .net import Net
+
+current: "Any" = None  # the bench that the stand-in module builds on
+
+_PIN_COUNT = {"rp2040": 30, "esp32": 40, "esp32s3": 49}
+_MISSING = {"esp32": (24, 28, 29, 30, 31), "esp32s3": (22, 23, 24, 25)}
+_FULL = 65535
+
+
+def resolve(bench: "Bench | None") -> "Bench":
+    if bench is None and current is None:
+        raise RuntimeError("the stand-in machine has no bench: get it from bench.machine")
+    return bench or current
+
+
+def net_of(bench: "Bench", pin: "Any", output: bool = False) -> "Net":
+    """The wire at a pin that the controller has, and can drive if it must."""
+    pin = pin_id(pin)
+    if isinstance(pin, int):
+        if not 0 <= pin < _PIN_COUNT.get(bench.mcu, pin + 1) or pin in _MISSING.get(bench.mcu, ()):
+            raise ValueError("invalid pin")
+        if output and bench.mcu == "esp32" and pin >= 34:
+            raise ValueError("pin can only be input")
+    elif not isinstance(pin, str):
+        raise ValueError("invalid pin")
+    return bench.net(pin)
+
+
+def slice_of(pin: "Any") -> "Any":
+    return pin >> 1 & 7 if isinstance(pin, int) else pin
+
+
+class Pin:
+    IN, OUT, OPEN_DRAIN = 0, 1, 2
+    PULL_UP, PULL_DOWN = 1, 2
+
+    def __init__(
+        self,
+        id: "Any",  # noqa: A002 (MicroPython's name)
+        mode: int | None = None,
+        pull: int | None = -1,
+        *,
+        value: object = None,
+        bench: "Bench | None" = None,
+    ) -> None:
+        self._net = net_of(resolve(bench), id)
+        self.id = self._net.id
+        self.init(mode, pull, value=value)
+
+    def __repr__(self) -> str:
+        return "Pin(%r)" % self.id
+
+    def init(self, mode: int | None = None, pull: int | None = -1, *, value: object = None) -> None:
+        net = self._net
+        if mode in (self.OUT, self.OPEN_DRAIN):
+            net_of(net.bench, self.id, True)
+        if pull != -1:
+            net._pull = None if pull is None else int(pull == self.PULL_UP)
+        if mode is not None and mode != -1:
+            net._mode, net._owner = mode, None
+        if value is not None:
+            net._latch = 1 if value else 0
+        if (mode, pull, value) != (None, -1, None):
+            self._apply()
+
+    def value(self, level: object = None) -> int | None:
+        if level is None:
+            return self._net.read()
+        self._net._latch = 1 if level else 0
+        self._apply()
+        return None
+
+    __call__ = value
+
+    def on(self) -> None:
+        self.value(1)
+
+    def off(self) -> None:
+        self.value(0)
+
+    def toggle(self) -> None:
+        self.value(not self._net._latch)
+
+    def _apply(self) -> None:
+        net = self._net
+        if net._owner is not None:  # a PWM has it until a mode is set again
+            return
+        if net._mode == self.OUT or (net._mode == self.OPEN_DRAIN and not net._latch):
+            net.drive(net._latch)
+        else:
+            net.release(net._pull)
+
+
+class PWM:
+    def __init__(
+        self,
+        dest: "Any",
+        *,
+        freq: int | None = None,
+        duty_u16: int | None = None,
+        duty_ns: int | None = None,
+        bench: "Bench | None" = None,
+    ) -> None:
+        self._bench = bench = dest._net.bench if isinstance(dest, Pin) else resolve(bench)
+        self._net = net_of(bench, dest, True)
+        autostart = "pwm_autostart" in bench.quirks
+        self._hz = 5000 if autostart else 1907  # an RP2040 slice at reset
+        self._duty = 32768 if autostart else 0
+        for other in self._slice():
+            self._hz = other._hz
+        self.init(freq=freq, duty_u16=duty_u16, duty_ns=duty_ns)
+
+    def init(
+        self, *, freq: int | None = None, duty_u16: int | None = None, duty_ns: int | None = None
+    ) -> None:
+        if freq is not None:
+            self._set_frequency(freq)
+        if duty_ns is not None:
+            duty_u16 = self._from_ns(duty_ns)
+        if duty_u16 is not None:
+            self._set_duty(duty_u16)
+        self._net._owner = self._bench._pwms[self._net.id] = self
+        self._run()
+
+    def freq(self, hertz: int | None = None) -> int | None:
+        if hertz is None:
+            return self._hz
+        self._set_frequency(hertz)
+        self._run()
+        return None
+
+    def duty_u16(self, duty: int | None = None) -> int | None:
+        if duty is None:
+            return self._duty
+        self._set_duty(duty)
+        self._run()
+        return None
+
+    def duty_ns(self, ns: int | None = None) -> int | None:
+        if ns is None:
+            return self._duty * 1_000_000_000 // (_FULL * self._hz)
+        return self.duty_u16(self._from_ns(ns))
+
+    def deinit(self) -> None:
+        for pwm in self._slice() or [self]:
+            if pwm._net._owner is pwm:
+                # It freezes wherever it is; the worst case is the one to test against.
+                pwm._net.drive(pwm._duty and "pwm_freezes" in self._bench.quirks)
+
+    def _from_ns(self, ns: int) -> int:
+        return min(_FULL, (ns * self._hz * _FULL + 500_000_000) // 1_000_000_000)
+
+    def _slice(self) -> "list[PWM]":
+        """The PWMs that share its counter."""
+        if "pwm_slices" not in self._bench.quirks:
+            return []
+        mine = slice_of(self._net.id)
+        return [pwm for pin, pwm in self._bench._pwms.items() if slice_of(pin) == mine]
+
+    def _set_duty(self, duty: int) -> None:
+        if not isinstance(duty, int):
+            raise TypeError("can't convert to int")
+        if not 0 <= duty <= _FULL:
+            raise ValueError("duty_u16 must be from 0 to 65535")
+        self._duty = duty
+        for other in self._slice():
+            if isinstance(self._net.id, int) and other._net.id == self._net.id ^ 16:
+                other._duty = duty  # the same output of the slice
+
+    def _set_frequency(self, hertz: int) -> None:
+        if not isinstance(hertz, int):
+            raise TypeError("can't convert to int")
+        mcu = self._bench.mcu
+        low, high = (8, 62_500_000) if mcu == "rp2040" else (1, 40_000_000)
+        if not low <= hertz <= high:
+            raise ValueError("freq too small" if hertz < low else "freq too large")
+        if "pwm_rounds" in self._bench.quirks:
+            # 80 MHz, through a divider with eight fraction bits, into the widest counter that fits.
+            steps = 1 << (14 if mcu == "esp32s3" else 16)
+            while steps * hertz > 80_000_000:
+                steps >>= 1
+            scaled = 80_000_000 * 256 // steps
+            hertz = round(scaled / round(scaled / hertz))
+        for pwm in self._slice() + [self]:
+            pwm._hz = hertz
+
+    def _run(self) -> None:
+        for pwm in self._slice() or [self]:
+            if pwm._net._owner is pwm:
+                pwm._net.pwm(pwm._hz, pwm._duty / _FULL)

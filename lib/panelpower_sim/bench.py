@@ -1,0 +1,251 @@
+"""The bench: virtual chips, the wires between them and the controller, and time."""
+
+from ._timeline import Timeline
+from .net import Net, pin_id
+from .wires import I2CWire, SPIWire
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    from .failures import Failure
+    from .records import Transfer
+
+KINDS = ("MAX14521E", "HV881", "EL5525", "MAX20444C", "MAX17135")
+FAILURES = (
+    "nack",
+    "short",
+    "untouched",
+    "timeout",
+    "dead",
+    "reset",
+    "interrupt",
+    "interrupt_after",
+    "memory",
+    "memory_after",
+)
+_PARTS = KINDS + ("TCA9548A", "Foreign")
+_ESP32 = ("ignores_stop", "pwm_autostart", "pwm_rounds", "baud_rounds_up")
+_QUIRKS = {
+    "rp2040": ("short_count", "silent_mem_read", "pwm_slices", "pwm_freezes"),
+    "esp32": _ESP32,
+    "esp32s3": _ESP32,
+    "linux": ("short_count", "silent_mem_read"),
+}
+
+
+def model_class(kind: str) -> "Any":
+    """The class that models a kind of chip, imported now."""
+    for name in _PARTS:
+        if name.lower() == str(kind).lower():
+            return getattr(__import__("panelpower_sim." + name.lower(), None, None, [name]), name)
+    raise ValueError("no model of %r; there are %s" % (kind, ", ".join(_PARTS)))
+
+
+class Bench(Timeline):
+    """Virtual chips wired as a board file says, or by hand. A port for `panelpower.load`."""
+
+    def __init__(
+        self,
+        board: "dict[str, Any] | None" = None,
+        *,
+        realtime: bool = False,
+        wire_time: bool = True,
+        tick_offset_ms: int = 0,
+        style: str = "machine",
+        mcu: str | None = None,
+        quirks: "Iterable[str] | None" = None,
+        switches: "dict[str, Any] | None" = None,
+        hardware: "dict[str, dict[str, Any]] | None" = None,
+        unjudged: "Iterable[str]" = (),
+        log: bool = False,
+    ) -> None:
+        super().__init__(realtime, tick_offset_ms, unjudged)
+        self.board = board
+        self.mcu = mcu or (board or {}).get("mcu", "linux")
+        if self.mcu not in _QUIRKS:
+            raise ValueError("mcu must be one of " + ", ".join(sorted(_QUIRKS)))
+        if style not in ("machine", "busio"):
+            raise ValueError("style must be 'machine' or 'busio'")
+        self.quirks = set(_QUIRKS[self.mcu] if quirks is None else quirks)
+        known = _QUIRKS["rp2040"] + _ESP32
+        if any(quirk not in known for quirk in self.quirks):
+            raise ValueError("the quirks are " + ", ".join(known))
+        self.style = style
+        self.wire_time = wire_time
+        self.models: dict[str, Any] = {}
+        self.multiplexers: dict[str, Any] = {}  # by the name of each channel's bus
+        self.wires: dict[str, Any] = {}
+        self.nets: dict[int | str, Net] = {}
+        self.claimed: set[int | str] = set()
+        self.transfers = self.bytes = self.selects = 0
+        self.log: list[Transfer] | None = [] if log else None
+        self.wdt: Any = None
+        self._switches = switches or {}
+        self._channels: dict[str, tuple[Any, int]] = {}
+        self._claims: list[tuple[object, list[int | str]]] = []
+        self._handy: dict[str, Any] = {}
+        self._pwms: dict[int | str, Any] = {}
+        self._failures: list[Failure] = []
+        # What an injected failure causes is not held against the driver.
+        self._failing = False
+        self._upsets = 0
+        self._upset_us: int | None = None
+        if board is not None:
+            from ._wiring import wire_board
+
+            wire_board(self, board, hardware or {})
+        if switches:
+            from ._wiring import check_switches
+
+            check_switches(self, switches)
+
+    def __getitem__(self, name: str) -> "Any":
+        return self.models[name]
+
+    def add(
+        self,
+        kind: str,
+        name: str | None = None,
+        *,
+        bus: "str | tuple[Any, int] | None" = None,
+        pins: "dict[str, int | str] | None" = None,
+        **options: "Any",
+    ) -> "Any":
+        """Put a powered chip on a bus. The options are its hardware facts and switches."""
+        from ._wiring import add_model
+
+        return add_model(self, model_class(kind), name, bus, pins or {}, options)
+
+    def finish(self) -> list[str]:
+        """Judge the rules that only the end of a run can settle. Returns `violations`."""
+        self._catch_up()
+        for model in self.models.values():
+            model._finish()
+        return self.violations
+
+    def fail(
+        self, kind: str, skip: int = 0, *, after: int | None = None, chip: str | None = None
+    ) -> "Failure":
+        """Let `skip` transfers pass, then fail one in a way named in FAILURES."""
+        from .failures import Failure
+
+        if kind not in FAILURES:
+            raise ValueError("the failures are " + ", ".join(FAILURES))
+        failure = Failure(kind, skip, after, None if chip is None else self[chip])
+        self._failures.append(failure)
+        return failure
+
+    def mend(self) -> None:
+        """Revive dead buses, and drop the failures that have not struck."""
+        self._failures = []
+        for wire in self.wires.values():
+            wire.dead = False
+
+    # The wires, for whoever stands in for the controller.
+
+    def net(self, pin: int | str) -> Net:
+        """The wire at a pin of the controller."""
+        pin = pin_id(pin)
+        if pin not in self.nets:
+            self.nets[pin] = Net(self, pin)
+        return self.nets[pin]
+
+    def i2c_wire(self, scl: int | str | None = None, sda: int | str | None = None) -> I2CWire:
+        """The I2C bus on these pins; without pins, the first."""
+        return self._wire(I2CWire, scl, sda)
+
+    def spi_wire(self, sck: int | str | None = None, mosi: int | str | None = None) -> SPIWire:
+        """The SPI bus on these pins; without pins, the first."""
+        return self._wire(SPIWire, sck, mosi)
+
+    def _wire(self, cls: "Any", clock: "Any", data: "Any", name: str | None = None) -> "Any":
+        pins = None if clock is None else (pin_id(clock), pin_id(data))
+        wires = [self.wires[key] for key in sorted(self.wires) if self.wires[key].KIND == cls.KIND]
+        for wanted in (pins, None):  # a bus made by hand has no pins, and answers on any
+            for wire in wires:
+                if wire.pins == wanted:
+                    return wire
+        if pins is None and wires:
+            return self.wires.get(cls.KIND) if self.wires.get(cls.KIND) in wires else wires[0]
+        name = name or (cls.KIND if pins is None else "~%s %s %s" % (cls.KIND, clock, data))
+        self.wires[name] = cls(self, name, pins)
+        return self.wires[name]
+
+    # The controller's side.
+
+    @property
+    def machine(self) -> "Any":
+        """The stand-in for `machine`, a module that from now on builds on this bench."""
+        from . import _machine_pins, machine
+
+        _machine_pins.current = self
+        return machine
+
+    @property
+    def busio(self) -> "Any":
+        """CircuitPython-style objects on the same wires."""
+        from .circuitpython import Busio
+
+        return Busio(self)
+
+    @property
+    def i2c(self) -> "Any":
+        """The first I2C bus, ready to use and not claimed."""
+        if "i2c" not in self._handy:
+            self._handy["i2c"] = self._maker().make_i2c(self, self.i2c_wire(), {})
+        return self._handy["i2c"]
+
+    @property
+    def spi(self) -> "Any":
+        """The first SPI bus, ready to use and not claimed."""
+        if "spi" not in self._handy:
+            self._handy["spi"] = self._maker().make_spi(self, self.spi_wire(), {})
+        return self._handy["spi"]
+
+    def i2c_bus(self, spec: "dict[str, Any]") -> "Any":
+        pins = [spec["scl"], spec["sda"]]
+        return self._claim(pins, self._maker().make_i2c, self.i2c_wire(*pins), spec)
+
+    def spi_bus(self, spec: "dict[str, Any]") -> "Any":
+        pins = [spec["sck"], spec["mosi"], spec.get("miso")]
+        return self._claim(pins, self._maker().make_spi, self.spi_wire(*pins[:2]), spec)
+
+    def pin(self, pin: int | str) -> "Any":
+        return self._claim([pin], self._maker().make_pin, pin)
+
+    def pwm(self, pin: int | str) -> "Any":
+        return self._claim([pin], self._maker().make_pwm, pin)
+
+    def watchdog(self, timeout_ms: int) -> "Any":
+        from .machine import WDT
+
+        return WDT(timeout=timeout_ms, bench=self)
+
+    def release(self, resource: object) -> None:
+        """Give back a bus, pin or PWM. Its pins fall to what the board's resistors make them."""
+        for index, (holder, pins) in enumerate(self._claims):
+            if holder is resource:
+                del self._claims[index]
+                for pin in pins:
+                    self.claimed.discard(pin)
+                    self._pwms.pop(pin, None)
+                    if pin in self.nets:
+                        self.nets[pin]._mode = 0
+                        self.nets[pin].release()
+                return
+
+    def _maker(self) -> "Any":
+        name = "panelpower_sim." + ("_machine_port" if self.style == "machine" else "circuitpython")
+        return __import__(name, None, None, ["make_pin"])
+
+    def _claim(self, pins: "list[Any]", make: "Any", *arguments: "Any") -> "Any":
+        pins = [pin_id(pin) for pin in pins if pin is not None]
+        for pin in pins:
+            if pin in self.claimed or pins.count(pin) > 1:
+                raise ValueError("%s in use" % ("GPIO%d" % pin if isinstance(pin, int) else pin))
+        resource = make(self, *arguments)
+        self.claimed.update(pins)
+        self._claims.append((resource, pins))
+        return resource

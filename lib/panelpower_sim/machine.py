@@ -1,0 +1,40 @@
+"""The stand-in for MicroPython's `machine`: `sys.modules["machine"] = bench.machine`."""
+
+from ._machine_buses import I2C, SPI, SoftI2C, SoftSPI
+from ._machine_pins import PWM, Pin
+from ._machine_pins import resolve as _resolve
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .bench import Bench
+
+__all__ = ["I2C", "PWM", "SPI", "WDT", "Pin", "SoftI2C", "SoftSPI"]
+
+
+class WDT:
+    """A watchdog that resets nothing, and tells whether it would have. Kept as `bench.wdt`."""
+
+    def __init__(
+        self,
+        id: int = 0,  # noqa: A002 (MicroPython's name)
+        timeout: int = 5000,
+        *,
+        bench: "Bench | None" = None,
+    ) -> None:
+        self._bench = bench = _resolve(bench)
+        if timeout <= 0 or (bench.mcu == "rp2040" and timeout > 8388):
+            raise ValueError("timeout out of range")
+        self.timeout_ms = timeout
+        self.feeds = 0
+        self._fed_us = bench.now_us
+        self._starved = False
+        bench.wdt = self
+
+    @property
+    def expired(self) -> bool:
+        return self._starved or self._bench.now_us - self._fed_us > self.timeout_ms * 1000
+
+    def feed(self) -> None:
+        self._starved = self.expired
+        self._fed_us = self._bench.now_us
+        self.feeds += 1

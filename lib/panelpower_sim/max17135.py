@@ -1,0 +1,319 @@
+"""MAX17135: e-paper rails, VCOM and two thermometers."""
+
+from ._curve import Curve
+from .model import HISTORY, TIMING, WIRING, Model, choose
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+
+_EXTERNAL, _CONFIG, _INTERNAL, _STATUS, _ID, _DVR = 0x00, 0x01, 0x04, 0x05, 0x07, 0x08
+_ENABLE, _FAULT, _HVINP, _PROGRAM, _RATE, _TIMING = 0x09, 0x0A, 0x0B, 0x0C, 0x0F, 0x10
+_WRITABLE = {_CONFIG: 0x01, _DVR: 0xFF, _ENABLE: 0x03, _HVINP: 0x0F, _RATE: 0xFF}
+_POK = 0x80
+_RAILS = ("GVEE", "NEG", "POS", "GVDD")  # in the order of t1 to t4
+_DISCHARGE_US = (1200, 4800, 4800, 1200)  # time constants, with 1 uF and 14 uF
+_CONVERTER_START_US = 5000
+_RAIL_START_US = 10_000
+_FAULT_TIMER_US = 50_000
+_CONVERSION_US = 60_000
+_STORE_US = 110_000
+# In the order of the fault register's bits, then those that it does not hold.
+_FAULTS = (
+    "GVDD undervoltage",
+    "HVINP undervoltage",
+    "HVINN undervoltage",
+    "GVEE undervoltage",
+    "HVINP short",
+    "HVINN short",
+    "overtemperature",
+    "diode open",
+    "diode short",
+    "no power-good",
+)
+
+
+class MAX17135(Model):
+    KIND = "MAX17135"
+    PINS = {"EN": (0, 0), "CEN": (0, 0), "POK": (None, None), "FLT": (1, 1)}
+    OUTPUTS = ("POK", "FLT")
+    FAULTS = _FAULTS
+    SWITCHES = (
+        ("down_order", ("reversed", "same"), "t5 to t8 are GVDD, POS, NEG, GVEE, or as t1 to t4"),
+        ("shutdown_resets_timing", (True, False), "shutting the sensor down reloads t1 to t8"),
+        ("enable_clears_fault", (False, True), "toggling EN clears a fault, as cycling VDD does"),
+        ("vcom_step_mv", (10, 15), "15 on early silicon"),
+        ("answers_while_storing", (True, False), "it acknowledges during a memory write"),
+        ("temperature_low_bits", (0, 0x7F), "the don't-care bits of a temperature"),
+    )
+    RULES = {
+        "temperature-one-byte": ((), "one-byte read of a temperature, which can hang SDA"),
+        "burst": ((), "a burst from 0x%02X; it takes one register a transfer"),
+        "read-only": ((), "write to 0x%02X, which takes none"),
+        "hvinp-range": ((), "HVINP code 0x%02X is past 0x0C"),
+        "hvinp-while-on": (HISTORY, "HVINP changed while the rails are on"),
+        "vcom-early": (TIMING + HISTORY, "VCOM enabled without power-good"),
+        "vcom-left-on": (WIRING + HISTORY, "VCOM stays enabled after the rails were switched off"),
+        "memory-rails-off": (HISTORY, "memory written with the rails off"),
+        "memory-early": (TIMING + HISTORY, "memory written before power-good"),
+        "memory-voltage": ((), "memory written with POS at %d V; it needs over 7.3"),
+        "memory-timing-incomplete": (HISTORY, "timing stored before all of t1 to t8 were written"),
+        "memory-interrupted": (TIMING, "a memory write was not given its 110 ms"),
+    }
+
+    def __init__(
+        self,
+        address: int = 0x48,
+        gvdd: float = 22.0,
+        gvee: float = -20.0,
+        divider_volts: float | None = None,
+        stored_dvr: int = 0x7F,
+        stored_timing: "Sequence[int]" = (30, 60, 90, 120) * 2,
+        vcom_writes: int = 0,
+        timing_writes: int = 0,
+    ) -> None:
+        self.address = choose(self.KIND, address, (0x48,))
+        if len(stored_timing) != 8:
+            raise ValueError("stored_timing is t1 to t8")
+        self._gates = (gvee, gvdd)
+        self._divider_volts = divider_volts  # set by resistors on FBP; None with FBP grounded
+        self.stored_dvr = stored_dvr
+        self.stored_timing = tuple(stored_timing)
+        self.vcom_writes = vcom_writes
+        self.timing_writes = timing_writes
+        self.temperature = 25.0
+        self._curves = {name: Curve() for name in _RAILS + ("HVINP", "HVINN", "VCOM")}
+        self._on = False
+
+    def _reset(self) -> None:
+        self.registers = registers = bytearray(0x20)
+        registers[_ID], registers[_HVINP], registers[_RATE] = 0x4D, 0x0A, 0x04
+        registers[_DVR] = self.stored_dvr
+        self._load_timing()
+        self._pointer = self._word = 0
+        self._asked = self._vcom_asked = False
+        self._good_us = 0
+        self._low_since_us: int | None = None
+        self._store: tuple[int, int, bytearray, int] | None = None
+        self._readings = [0, 0]
+        now = self.bench._now
+        self._sensing_us = now if self._ready_us > now else now - _CONVERSION_US
+        self._power_down(at_once=True)
+
+    def _load_timing(self) -> None:
+        self.registers[_TIMING : _TIMING + 8] = bytes(self.stored_timing)
+        self._timing_written = 0
+
+    @property
+    def enabled(self) -> bool:
+        return self._on
+
+    @property
+    def power_good(self) -> bool:
+        self.bench._catch_up()
+        return bool(self.registers[_FAULT] & _POK)
+
+    @property
+    def vcom_enabled(self) -> bool:
+        return self._on and self._vcom_asked
+
+    @property
+    def vcom(self) -> float:
+        """What DVR asks for; `rails` has what is on the pin."""
+        return -(500 + self.registers[_DVR] * self.switches["vcom_step_mv"]) / 1000
+
+    @property
+    def source_voltage(self) -> float:
+        return self._divider_volts or 5.0 + min(self.registers[_HVINP], 0x0C)
+
+    @property
+    def rails(self) -> dict[str, float]:
+        return self.probes()
+
+    def _probes(self) -> "Iterator[tuple[str, float, str]]":
+        now = self.bench.now_us
+        for name in ("GVDD", "POS", "VCOM", "NEG", "GVEE", "HVINP", "HVINN"):
+            yield name, self._curves[name].at(now), "V"
+
+    def _update(self) -> None:
+        registers, nets, present = self.registers, self._nets, self.present
+        asked = present and bool(nets["EN"].level or registers[_ENABLE] & 1)
+        if asked and not self._asked and self.switches["enable_clears_fault"]:
+            registers[_FAULT] = 0
+        switched_off = self._on and not asked
+        if switched_off:
+            self._abort_store()
+            self._power_down(at_once=False)
+        elif asked and not self._on and not registers[_FAULT]:
+            self._power_up()
+        self._watch_rails()
+        faulted = registers[_FAULT] & ~_POK
+        if faulted:
+            registers[_ENABLE] = 0
+            self._store = None
+            if self._on:
+                self._power_down(at_once=True)
+        self._asked = present and bool(nets["EN"].level or registers[_ENABLE] & 1)
+        self._drive_vcom(faulted)
+        if switched_off:
+            self._surprised = False
+        if self._store and self._reached(self._store[0]):
+            _, which, values, _ = self._store
+            self._store = None
+            if which & 1:
+                self.stored_dvr = values[_DVR]
+            if which & 2:
+                self.stored_timing = tuple(values[_TIMING : _TIMING + 8])
+        nets["POK"]._output(self, registers[_FAULT] >> 7 if present else None)
+        nets["FLT"]._output(self, 0 if faulted else None)
+
+    def _power_up(self) -> None:
+        now, curves, source = self.bench._now, self._curves, self.source_voltage
+        self._on = True
+        curves["HVINP"].move(now, source, _CONVERTER_START_US)
+        curves["HVINN"].move(now, -source, _CONVERTER_START_US, _CONVERTER_START_US)
+        delays = self.registers[_TIMING : _TIMING + 4]
+        for name, volts, ms in zip(
+            _RAILS, (self._gates[0], -source, source, self._gates[1]), delays
+        ):
+            curves[name].move(now, volts, _RAIL_START_US, 2 * _CONVERTER_START_US + ms * 1000)
+        self._good_us = now + 2 * _CONVERTER_START_US + max(delays) * 1000 + _RAIL_START_US
+
+    def _power_down(self, at_once: bool) -> None:
+        now = self.bench._now
+        self._on = False
+        self.registers[_FAULT] &= ~_POK
+        for index, name in enumerate(_RAILS):
+            slot = 7 - index if self.switches["down_order"] == "reversed" else 4 + index
+            delay = 0 if at_once else self.registers[_TIMING + slot] * 1000
+            self._curves[name].move(now, 0.0, _DISCHARGE_US[index], delay, True)
+        for name in ("HVINP", "HVINN"):  # not discharged: they only leak away
+            self._curves[name].move(now, 0.0, 200_000, 0 if at_once else 512_000, True)
+
+    def _watch_rails(self) -> None:
+        causes = 0
+        if self.injected:
+            causes = sum(1 << bit for bit in range(6) if _FAULTS[bit] in self.injected)
+        faults = 0x40 if self.present and self.die_temperature >= 160 else 0
+        if self._on:
+            faults |= causes & 0x30
+        started = self._on and self._reached(self._good_us)
+        if started and causes & 0x0F:
+            if self._low_since_us is None:
+                self._low_since_us = self.bench._now
+            if self._reached(self._low_since_us + _FAULT_TIMER_US):
+                faults |= causes & 0x0F
+        else:
+            self._low_since_us = None
+            if started and "no power-good" not in self.injected:
+                self.registers[_FAULT] |= _POK
+        self.registers[_FAULT] |= faults
+
+    def _drive_vcom(self, faulted: int) -> None:
+        asked = self.present and bool(self._nets["CEN"].level or self.registers[_ENABLE] & 2)
+        early = asked and not self._vcom_asked and not self.registers[_FAULT]
+        if early:
+            self._break("vcom-early")
+            self._held["vcom-left-on"] = [self.bench._now, True]  # one mistake, one report
+        self._vcom_asked = asked
+        self._hold("vcom-left-on", asked and not self._on and not faulted, 2000)
+        target = self.vcom if self.vcom_enabled else 0.0
+        if target != self._curves["VCOM"].target:
+            self._curves["VCOM"].move(self.bench._now, target, 0 if target else 170, 0, not target)
+
+    def _abort_store(self) -> None:
+        store, self._store = self._store, None
+        if store and store[3] == self.bench._upsets:
+            self._break("memory-interrupted")
+
+    def _program(self, which: int) -> bool:
+        if (which & 1 and self.vcom_writes >= 30) or (which & 2 and self.timing_writes >= 3):
+            return False
+        self._abort_store()
+        self.vcom_writes += which & 1
+        self.timing_writes += which >> 1
+        if not self._on:
+            if not self.registers[_FAULT]:  # a fault may have come since the driver looked
+                self._break("memory-rails-off")
+        elif not self.registers[_FAULT] & _POK and "timing" not in self.bench.unjudged:
+            self._break("memory-early")
+        elif self.source_voltage <= 7.3:
+            self._break("memory-voltage", round(self.source_voltage))
+        elif which & 2 and self._timing_written != 0xFF:
+            self._break("memory-timing-incomplete")
+        else:
+            done = self.bench._now + _STORE_US
+            self._store = (done, which, self.registers[:], self.bench._upsets)
+            self._update()
+        return True
+
+    def _sense(self) -> None:
+        """Bring the temperature registers and the status up to date."""
+        registers = self.registers
+        if registers[_CONFIG]:
+            registers[_STATUS] &= ~1
+            return
+        elapsed = self.bench._now - self._sensing_us
+        busy = elapsed % (16_000_000 >> (registers[_RATE] & 7)) < _CONVERSION_US
+        diode = registers[_STATUS] & 6
+        if elapsed >= _CONVERSION_US:
+            diode = 2 * ("diode open" in self.injected) | 4 * ("diode short" in self.injected)
+            for index, celsius in enumerate((self.temperature, self.die_temperature)):
+                halves = max(-256, min(255, round(celsius * 2)))
+                self._readings[index] = halves << 7 & 0xFFFF | self.switches["temperature_low_bits"]
+            if diode:
+                self._readings[0] = 0x7FC0
+        registers[_STATUS] = diode | busy
+
+    def _answers(self) -> bool:
+        deaf = self._store and not self.switches["answers_while_storing"]
+        return not deaf and super()._answers()
+
+    def _write(self, byte: int) -> bool:
+        self._count += 1
+        register, registers = self._pointer, self.registers
+        if self._count == 1:
+            self._pointer = byte & 0x1F
+        elif self._count > 2:
+            self._break("burst", register)
+        elif register == _PROGRAM:
+            return self._program(byte & 3) if byte & 3 else True
+        elif _TIMING <= register < _TIMING + 8:
+            registers[register] = byte
+            self._timing_written |= 1 << register - _TIMING
+        elif register in _WRITABLE:
+            if register == _HVINP and byte > 0x0C:
+                self._break("hvinp-range", byte)
+            byte &= _WRITABLE[register]
+            if byte != registers[register]:
+                self._change(register, byte)
+        else:
+            self._break("read-only", register)
+        return True
+
+    def _change(self, register: int, byte: int) -> None:
+        if register == _HVINP and self._on:
+            self._break("hvinp-while-on")
+        elif register == _CONFIG:
+            self._sense()
+            self._sensing_us = self.bench._now
+            if byte and self.switches["shutdown_resets_timing"]:
+                self._load_timing()
+        self.registers[register] = byte
+        self._update()
+
+    def _read(self) -> int:
+        self._count += 1
+        register = self._pointer
+        wide = register in (_EXTERNAL, _INTERNAL)
+        if self._count == 1:
+            if wide or register == _STATUS:
+                self._sense()
+            self._word = self._readings[register >> 2] if wide else self.registers[register]
+        elif self._count > 1 + wide:
+            self._break("burst", register)
+        return self._word >> 8 if wide and self._count == 1 else self._word & 0xFF
+
+    def _end(self) -> None:
+        if self._reading and self._count == 1 and self._pointer in (_EXTERNAL, _INTERNAL):
+            self._break("temperature-one-byte")

@@ -1,0 +1,234 @@
+"""The buses, byte by byte: what every style of controller object is built on."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .bench import Bench
+    from .failures import Failure
+
+NO_ANSWER = -1
+
+
+class Wire:
+    KIND = ""
+
+    def __init__(self, bench: "Bench", name: str, pins: "tuple[Any, Any] | None") -> None:
+        self.bench = bench
+        self.name = name
+        self.pins = pins  # clock and data
+        self.frequency: int | None = 400_000  # None: unknown, taking no time and not judged
+        self.dead = False
+        self.locked = False  # by a program, through a busio-style object
+        self.chips: list[Any] = []
+        self._held_until_us: float = 0
+        self._failure: Failure | None = None
+        self._record: Any = None
+
+    def hold_lock(self, ms: float | None = None) -> None:
+        """A neighbour takes the lock, for a time or for ever. 0 gives it back."""
+        self._held_until_us = float("inf") if ms is None else self.bench.now_us + round(ms * 1000)
+
+    @property
+    def held(self) -> bool:
+        """Whether the neighbour has the lock."""
+        return self.bench.now_us < self._held_until_us
+
+    def _open(self, chips: "list[Any]") -> None:
+        bench = self.bench
+        bench._catch_up()
+        bench.transfers += 1
+        if bench._failures or self.dead:
+            from .failures import strike
+
+            self._failure = strike(self, chips)
+        if bench.observers or bench.log is not None:
+            from .records import Transfer
+
+            self._record = Transfer(self)
+
+    def _clock_out(self, bits: int) -> None:
+        bench = self.bench
+        bench.bytes += 1
+        if bench.wire_time and self.frequency and not bench.realtime:
+            bench._run_to(bench._now - (-bits * 1_000_000 // self.frequency))
+
+    def _close(self) -> None:
+        bench, record, failure = self.bench, self._record, self._failure
+        self._record = self._failure = None
+        if failure:
+            failure._end(bench)
+        if record:
+            record.end_us = bench._now
+            record.failure = failure.kind if failure and failure.struck else None
+            if bench.log is not None:
+                bench.log.append(record)
+            bench._tell("on_transfer", record)
+
+
+class I2CWire(Wire):
+    KIND = "i2c"
+    _busy = False  # between START and STOP
+    _listening: "Any" = ()
+    _addressed: "Any" = ()
+    _count = 0
+
+    def start(self, address: int, read: bool) -> bool:
+        """A START, or a repeated one, and the address byte. Returns the acknowledge."""
+        chips = self._begin(address)
+        for chip in self._listening:
+            chip._end()
+        began = self.bench._now
+        self._clock_out(10)
+        if self._failure and self._failure._blocks_address():
+            chips = []
+        self._listening = [chip for chip in chips if chip._address(read)]
+        self._addressed += [chip for chip in self._listening if chip not in self._addressed]
+        self._count = 0
+        acked = bool(self._listening)
+        if self._record:
+            from .records import Segment
+
+            self._record.segments.append(Segment(address, bool(read), acked, began))
+            self._record.chips = self._addressed
+        return acked
+
+    def write(self, byte: int) -> bool:
+        """One byte to the chip. Returns the acknowledge."""
+        self._clock_out(9)
+        acked = False
+        if not (self._failure and self._failure._blocks_byte(self._count)):
+            for chip in self._listening:
+                acked = chip._write(byte) or acked
+        self._count += 1
+        if self._record and self._record.segments:
+            self._record.segments[-1].data.append(byte)
+            self._record.segments[-1].refused = not acked
+        return acked
+
+    def read(self) -> int:
+        """One byte from the chip."""
+        self._clock_out(9)
+        byte = 0xFF
+        for chip in self._listening:
+            byte &= chip._read()
+        if self._record and self._record.segments:
+            self._record.segments[-1].data.append(byte)
+        return byte
+
+    def stop(self) -> None:
+        if self._busy:
+            for chip in self._listening:
+                chip._end()
+            for chip in self._addressed:
+                chip._stop()
+            self._busy = False
+            self._listening = self._addressed = ()
+            self._close()
+
+    def transfer(self, address: int, out: "Any", into: "Any" = None, stop: bool = True) -> int:
+        """Write `out`, then read `into` after a repeated START; either may be None.
+
+        Returns how many bytes of `out` were acknowledged, or NO_ANSWER. Anything that goes wrong
+        ends with a STOP.
+        """
+        self._begin(address)
+        failure = self._failure
+        count = 0
+        complete = False
+        try:
+            if failure:
+                failure._before(self.bench, out)
+            if out is not None:
+                if not self.start(address, False):
+                    return NO_ANSWER
+                while count < len(out):
+                    if not self.write(out[count]):
+                        return count
+                    count += 1
+            if into is not None and not (failure and failure._blocks_read()):
+                if not self.start(address, True):
+                    return NO_ANSWER
+                for index in range(len(into)):
+                    into[index] = self.read()
+            complete = True
+            return count
+        finally:
+            if stop or not complete or (failure and failure._raises()):
+                self.stop()
+                if failure:
+                    failure._after(self.bench)
+
+    def scan(self) -> list[int]:
+        """As on every runtime: an empty write to each address that is not reserved."""
+        return [address for address in range(0x08, 0x78) if self.transfer(address, b"") == 0]
+
+    def _begin(self, address: int) -> "list[Any]":
+        chips = [chip for chip in self.chips if chip.address == address and chip._reachable()]
+        if not self._busy:
+            self._busy = True
+            self._addressed = []
+            self._open(chips)
+        return chips
+
+
+class SPIWire(Wire):
+    KIND = "spi"
+    polarity = phase = 0
+    lsb_first = False
+    clock_level = 0  # where SCLK rests: a new polarity gets there only with a transfer
+    has_miso = True
+    miso: "Any" = None
+
+    def configure(self, baudrate: int | None, polarity: int = 0, phase: int = 0) -> None:
+        self.frequency, self.polarity, self.phase = baudrate, polarity, phase
+
+    def leave_mode(self, mode: int = 3, baudrate: int = 8_000_000) -> None:
+        """A neighbour has used the bus, and left it so."""
+        self.configure(baudrate, mode >> 1, mode & 1)
+        self.clock_level = self.polarity
+
+    def exchange(self, byte: int) -> int:
+        """One byte out and one in, as a transfer of its own."""
+        into = bytearray(1)
+        self.transfer(bytes((byte,)), into)
+        return into[0]
+
+    def transfer(self, out: "Any", into: "Any" = None) -> None:
+        """Clock `out` to the selected chips, and what they return `into` a buffer as long."""
+        if into is not None and len(into) != len(out):
+            raise ValueError("buffers must be the same length")
+        chips = [chip for chip in self.chips if chip._selected]
+        self._open(chips)
+        failure, record = self._failure, self._record
+        if record:
+            record.chips, record.polarity, record.phase = chips, self.polarity, self.phase
+        try:
+            if failure:
+                failure._before(self.bench, out)
+                if into is not None and failure._blocks_read():
+                    into = None
+            for index in range(len(out)):
+                if failure and (failure._blocks_address() or failure._blocks_byte(index)):
+                    raise OSError(5)
+                self.clock_level = self.polarity
+                self._clock_out(8)
+                sent, received = self._order(out[index]), 0
+                for chip in chips:
+                    received |= chip._shift(sent)
+                if not self.has_miso:
+                    received = 0
+                if into is not None:
+                    into[index] = self._order(received)
+                if record:
+                    record.sent.append(sent)
+                    record.received.append(received)
+        finally:
+            self._close()
+            if failure:
+                failure._after(self.bench)
+
+    def _order(self, byte: int) -> int:
+        if not self.lsb_first:
+            return byte
+        return sum((byte >> bit & 1) << (7 - bit) for bit in range(8))
