@@ -1,0 +1,165 @@
+import pytest
+
+from support.sim_bytes import Talk
+
+TIMING = [f"{0x10 + index:02x} {index + 1:02x}" for index in range(8)]
+
+
+def powered(*before, **options):
+    chip = Talk("MAX17135", **options)
+    chip.write(*before, "09 01")
+    chip.bench.advance(ms=140)
+    return chip
+
+
+def test_reset_values():
+    chip = Talk("MAX17135")
+    registers = [0x01, 0x06, 0x07, 0x08, 0x09, 0x0A, 0x0B, 0x0F, *range(0x10, 0x18)]
+    assert " ".join(map(chip.read, registers)) == "00 00 4d 7f 00 00 0a 04" + " 1e 3c 5a 78" * 2
+    chip.write("07")
+    assert chip.bench.i2c.readfrom(0x48, 1) == b"\x4d"  # the pointer outlives a STOP
+
+
+@pytest.mark.parametrize(
+    ("celsius", "word"),
+    [(125, "7d 00"), (25, "19 00"), (0.5, "00 80"), (0, "00 00"), (-0.5, "ff 80"), (-25, "e7 00")],
+)
+def test_temperatures(celsius, word):
+    chip = Talk("MAX17135")
+    chip.model.temperature = chip.model.die_temperature = celsius
+    assert (chip.read(0, 2), chip.read(4, 2), chip.broken()) == (word, word, [])
+
+
+@pytest.mark.parametrize(("fault", "status"), [("diode open", "02"), ("diode short", "04")])
+def test_a_bad_diode_leaves_the_rails_on(fault, status):
+    chip = powered()
+    chip.model.inject(fault)
+    assert (chip.read(0, 2), chip.read(5), chip.read(0x0A)) == ("7f c0", status, "80")
+
+
+@pytest.mark.parametrize("resets", [True, False])
+def test_sensor_shutdown(resets):
+    chip = Talk("MAX17135", shutdown_resets_timing=resets)
+    chip.write("10 02", "01 01")
+    chip.model.temperature = 30
+    chip.write("01 00")
+    assert (chip.read(0, 2), chip.read(5)) == ("19 00", "01")
+    chip.bench.advance(ms=60)
+    assert (chip.read(0, 2), chip.read(0x10)) == ("1e 00", "1e" if resets else "02")
+
+
+@pytest.mark.parametrize(("code", "volts"), [("00", -0.5), ("7f", -1.77), ("ff", -3.05)])
+def test_vcom(code, volts):
+    chip = powered("08" + code)
+    chip.write("09 03")
+    assert chip.model.rails["VCOM"] == volts
+    chip.write("09 00")
+    assert chip.broken() == []
+
+
+def test_sequence():
+    chip = Talk("MAX17135", pins={"EN": 1, "POK": 2})
+    chip.write("0b 0c")
+
+    def up(ms):
+        chip.bench.advance(ms=ms)
+        rails = chip.model.rails
+        return [round(rails[name]) for name in ("GVEE", "NEG", "POS", "GVDD")]
+
+    chip.bench.net(1).drive(1)
+    assert [up(40), up(10), up(30), up(30)] == [
+        [0, 0, 0, 0],
+        [-20, 0, 0, 0],
+        [-20, -17, 0, 0],
+        [-20, -17, 17, 0],
+    ]
+    assert (up(29.999), chip.bench.net(2).read()) == ([-20, -17, 17, 22], 0)
+    assert (up(0.001), chip.bench.net(2).read()) == ([-20, -17, 17, 22], 1)
+    assert chip.read(9) == "00"
+    chip.bench.net(1).drive(0)
+    assert not chip.model.power_good
+    assert [up(59), up(30), up(30), up(30)] == [
+        [-20, -17, 17, 0],
+        [-20, -17, 0, 0],
+        [-20, 0, 0, 0],
+        [0, 0, 0, 0],
+    ]
+    assert chip.model.rails["HVINP"] == 17
+
+
+def test_a_rail_that_had_not_started_never_does():
+    chip = Talk("MAX17135")
+    peak = []
+    chip.bench.every(lambda: peak.append(chip.model.rails["POS"]), ms=1)
+    chip.write("09 01")
+    chip.bench.advance(ms=60)
+    chip.write("09 00")
+    chip.bench.advance(ms=300)
+    assert set(peak) == {0}
+
+
+@pytest.mark.parametrize("toggling_clears", [False, True])
+@pytest.mark.parametrize(
+    ("fault", "bits", "ms"),
+    [
+        ("GVDD undervoltage", "01", 50),
+        ("HVINP undervoltage", "02", 50),
+        ("HVINN undervoltage", "04", 50),
+        ("GVEE undervoltage", "08", 50),
+        ("HVINP short", "10", 0),
+        ("HVINN short", "20", 0),
+        ("overtemperature", "40", 0),
+    ],
+)
+def test_faults(fault, bits, ms, toggling_clears):
+    chip = powered(enable_clears_fault=toggling_clears)
+    chip.model.inject(fault)
+    assert chip.model.enabled == bool(ms)
+    chip.bench.advance(ms=ms)
+    assert (chip.read(0x0A), chip.read(9), chip.model.level("FLT")) == (bits, "00", 0)
+    chip.model.clear()
+    chip.write("09 01")
+    assert chip.model.enabled == toggling_clears
+    chip.model.power_cycle()
+    assert chip.read(0x0A) == "00"
+
+
+def test_memory_is_kept_and_runs_out():
+    chip = powered("08 4b", *TIMING, vcom_writes=29, timing_writes=2)
+    assert chip.write("0c 03") == 2
+    chip.bench.advance(ms=110)
+    assert (chip.write("0c 01"), chip.write("0c 02")) == (1, 1)
+    chip.model.power_cycle()
+    assert (chip.read(8), chip.read(0x17)) == ("4b", "08")
+    assert (chip.model.vcom_writes, chip.model.timing_writes, chip.broken()) == (30, 3, [])
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "rules"),
+    [
+        ([], ["0b 0a"], []),
+        ([], ["0b 09"], ["hvinp-while-on"]),
+        (["0b 0d"], [], ["hvinp-range"]),
+        (["09 03"], [], ["vcom-early"]),
+        ([], ["09 03", "09 02"], ["vcom-left-on"]),
+        (["0c 01"], [], ["memory-rails-off"]),
+        (["09 01", "0c 01"], [], ["memory-early"]),
+        (["0b 02"], ["0c 01"], ["memory-voltage"]),
+        (TIMING[:7], ["0c 02"], ["memory-timing-incomplete"]),
+        (["08 00"], ["0c 01", "09 00"], ["memory-interrupted"]),
+        (["10 01 02"], [], ["burst"]),
+        (["07 00"], [], ["read-only"]),
+    ],
+)
+def test_rules(before, after, rules):
+    chip = powered(*before)
+    chip.write(*after, "08")
+    chip.bench.advance(ms=200)
+    assert (chip.broken(), chip.model.stored_dvr) == (rules, 0x7F)
+
+
+def test_read_rules():
+    chip = Talk("MAX17135")
+    chip.read(0)
+    chip.read(0x10, 2)
+    assert chip.broken() == ["temperature-one-byte", "burst"]
