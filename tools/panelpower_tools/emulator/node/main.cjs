@@ -1,0 +1,100 @@
+// A Raspberry Pi Pico on rp2040js. It runs only when the host asks, so every run is repeatable.
+'use strict';
+const { RP2040, Simulator, USBCDC } = require('rp2040js');
+const { attachFlash } = require('./flash.cjs');
+const host = require('./host.cjs');
+const { attachWires, benchChips, registerChips } = require('./wires.cjs');
+
+const NANOS_PER_CYCLE = 8; // 125 MHz
+const SLICE_NANOS = 100_000; // how often the console is served
+const BOOT_HURRY = 100;
+const IGNORE = () => {};
+
+class Pico {
+  constructor(setup) {
+    this.setup = setup;
+    this.earlierNanos = 0; // before the last hard reset
+    this.input = [];
+    this.output = '';
+    this.chips = setup.bench ? benchChips(() => this.nanos) : registerChips(setup.i2c);
+    this.powerUp(Buffer.from(setup.flash, 'base64'));
+  }
+
+  get nanos() {
+    return this.earlierNanos + this.clock.nanos;
+  }
+
+  powerUp(flash) {
+    this.clock = new Simulator().clock;
+    const mcu = (this.mcu = new RP2040(this.clock));
+    mcu.logger = { debug: IGNORE, info: IGNORE, warn: IGNORE, error: IGNORE };
+    mcu.loadBootrom(this.setup.bootrom);
+    mcu.flash.set(flash);
+    mcu.onBreak = () => {
+      throw new Error(`the firmware crashed at 0x${mcu.core.PC.toString(16)}`);
+    };
+    attachFlash(mcu);
+    attachWires(mcu, this.chips);
+    this.resetting = false;
+    mcu.peripherals[0x40058].onWatchdogTrigger = () => (this.resetting = true);
+
+    this.connected = false;
+    this.usb = new USBCDC(mcu.usbCtrl);
+    this.usb.onDeviceConnected = () => (this.connected = true);
+    this.usb.onSerialData = (data) => (this.output += Buffer.from(data).toString('latin1'));
+    // CircuitPython spins for a second before it starts USB, waiting for a safe-mode button.
+    this.cycleNanos = NANOS_PER_CYCLE * (this.setup.hurry ? BOOT_HURRY : 1);
+    const { onUSBEnabled } = mcu.usbCtrl;
+    mcu.usbCtrl.onUSBEnabled = () => {
+      this.cycleNanos = NANOS_PER_CYCLE;
+      onUSBEnabled();
+    };
+    mcu.core.PC = 0x10000000;
+  }
+
+  // Runs for `ms`, or until the console has shown `until`.
+  run({ input, ms, until }) {
+    for (const byte of Buffer.from(input, 'latin1')) this.input.push(byte);
+    const end = this.nanos + ms * 1e6;
+    let searched = 0;
+    while (this.nanos < end) {
+      if (this.connected && this.input.length && this.usb.txFIFO.empty) this.type();
+      this.execute(Math.min(SLICE_NANOS, end - this.nanos));
+      if (this.resetting) {
+        this.earlierNanos = this.nanos;
+        this.powerUp(this.mcu.flash);
+      }
+      if (this.output.length > searched) {
+        searched = this.output.length;
+        if (until && this.output.includes(until)) break;
+      }
+    }
+    const { output } = this;
+    this.output = '';
+    return { output, nanos: this.nanos };
+  }
+
+  type() {
+    const packet = this.input.splice(0, 64);
+    const last = packet.pop();
+    for (const byte of packet) this.usb.txFIFO.push(byte);
+    this.usb.sendSerialByte(last); // this one sends the packet
+  }
+
+  execute(nanos) {
+    const { clock } = this;
+    const { core } = this.mcu;
+    const end = clock.nanos + Math.ceil(nanos);
+    while (clock.nanos < end) {
+      if (core.waiting) {
+        const left = end - clock.nanos;
+        clock.tick(clock.nextAlarm ? Math.min(clock.nanosToNextAlarm, left) : left);
+      } else {
+        clock.tick(core.executeInstruction() * this.cycleNanos);
+      }
+    }
+  }
+}
+
+const pico = new Pico(host.receive());
+for (;;) host.send(['done', pico.run(host.receive())]);
