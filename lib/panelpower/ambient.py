@@ -1,0 +1,101 @@
+"""Let a light follow the light around it, from any reading in lux."""
+
+from math import log
+
+from micropython import const
+
+from ._lightness import brightness_of, lightness_of
+from ._ranges import channels_of, duration, pairs, within
+from ._table import Table
+from ._track import Leg
+from .errors import PanelPowerError
+from .port.clock import elapsed_ms
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from .fade import Chosen, Fader
+
+_MAX_LUX = const(10_000_000)
+
+
+class AmbientFollower:
+    """`curve` is (lux, brightness) pairs. Each reading starts a fade of `smoothing_ms` from the
+    present level, so a passing shadow moves the light only a little. A reading that would change
+    the lightness by less than `deadband` is passed over.
+    """
+
+    def __init__(
+        self,
+        fader: "Fader",
+        curve: "Sequence[tuple[float, float]]" = ((1, 0.01), (10_000, 1.0)),
+        *,
+        smoothing_ms: float = 2000,
+        deadband: float = 0.02,
+        channels: "Chosen" = None,
+    ) -> None:
+        self._fader = fader
+        self._channels = channels_of(fader.chip, channels)
+        self._smoothing_ms = duration("smoothing_ms", smoothing_ms)
+        self._deadband = within("deadband", deadband, 0, 1)
+        # Straight lines between the logarithm of the light and the lightness: both as eyes go.
+        self._points = {}
+        rows = []
+        for lux, brightness in pairs("curve", curve, "lux, brightness"):
+            lightness = lightness_of(within("a curve's brightness", brightness, 0, 1))
+            self._points[lightness] = brightness
+            rows.append((_log_of(lux), lightness))
+        self._curve = Table("curve", rows)
+        self._target: float | None = None
+
+    @property
+    def target(self) -> "float | None":
+        """The brightness that the light is at or heading for. None before the first reading."""
+        return self._target
+
+    def feed(self, lux: "float | None") -> None:
+        """Take a reading; None, which sensors give for no reading, changes nothing."""
+        if lux is None:
+            return
+        lightness = self._curve.at(_log_of(lux))
+        target = self._points.get(lightness)  # the curve's own points are reached exactly
+        if target is None:
+            target = self._target
+            if target is None or abs(lightness - lightness_of(target)) >= self._deadband:
+                target = brightness_of(lightness)
+        if target != self._target or self._rests_elsewhere(target):
+            self._fader.play(((target, self._smoothing_ms),), self._channels)
+            self._target = target
+
+    async def run(self, read_lux: "Callable[[], float | None]", interval_ms: float = 100) -> None:
+        """Read, feed and update the fader as an asyncio task. Its end stops the light there."""
+        import asyncio
+
+        interval_ms = duration("interval_ms", interval_ms, 1)
+        fader = self._fader
+        clock = fader.chip.clock
+        read_at = clock.ticks_ms() - interval_ms
+        try:
+            while True:
+                if elapsed_ms(clock.ticks_ms(), read_at) >= interval_ms:
+                    read_at = clock.ticks_ms()
+                    self.feed(read_lux())
+                fader.update()
+                await asyncio.sleep(fader.frame_ms / 1000)
+        except BaseException:
+            try:
+                fader.stop(self._channels)
+            except PanelPowerError:
+                pass  # the first error is the one to tell
+            raise
+
+    def _rests_elsewhere(self, target: float) -> bool:
+        # The program has stopped the fade, or set a level of its own.
+        chip = self._fader.chip
+        level = Leg(target, 0, chip.max_level).level
+        return not self._fader.busy and any(chip[channel] != level for channel in self._channels)
+
+
+def _log_of(lux: float) -> float:
+    return log(1 + within("lux", lux, 0, _MAX_LUX))
