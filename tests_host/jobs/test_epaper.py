@@ -1,0 +1,275 @@
+import asyncio
+import itertools
+
+import pytest
+
+from panelpower import BusError, ConfigError, FaultError, StateError
+from panelpower.epaper import EPaper
+from support.jobs_bench import pico_board, running
+
+TABLE = [[0, -1.6], [20, -1.2], [40, -1.1]]
+
+
+@pytest.fixture
+def model(bench):
+    return bench["epaper"]
+
+
+def is_down(model):
+    return not model.enabled and not model.level("CEN")
+
+
+def power_ups(bench):
+    """A function that counts the rises of EN since now."""
+    rises = []
+
+    class Observer:
+        def on_pin(self, net):
+            if net is bench.net(6) and net.level:
+                rises.append(bench.now_us)
+
+    bench.observers.append(Observer())
+    return lambda: len(rises)
+
+
+def test_a_refresh_has_the_rails_up_and_the_temperature(rig, model):
+    model.temperature = -7.5
+    with EPaper(rig.epaper).refresh() as celsius:
+        assert celsius == -7.5
+        assert [model.rails[rail] for rail in ("POS", "NEG", "VCOM")] == [15, -15, -1.25]
+    assert is_down(model)
+    assert model.vcom_writes == model.timing_writes == 0
+
+
+@pytest.mark.parametrize("hold_ms", [0, 5000])
+@pytest.mark.parametrize("error", [ValueError, KeyboardInterrupt, SystemExit, MemoryError])
+def test_an_exception_powers_down_at_once(rig, model, error, hold_ms):
+    with EPaper(rig.epaper, hold_ms=hold_ms) as paper:
+        with pytest.raises(error), paper.refresh():
+            raise error
+        assert is_down(model)
+        assert not paper.update()
+
+
+@pytest.mark.parametrize("kind", ["nack", "dead", "timeout", "reset", "interrupt", "memory"])
+@pytest.mark.parametrize("pins", [True, False], ids=["pins", "bits"])
+def test_it_ends_powered_down_whichever_transfer_fails(kind, pins):
+    board = pico_board(epaper={} if pins else {"pins": {}})
+    board["chips"], board["order"] = {"epaper": board["chips"]["epaper"]}, ["epaper"]
+    board["chips"]["epaper"]["power_up_ms"] = dict.fromkeys(("GVEE", "NEG", "POS", "GVDD"), 1)
+    for skip in itertools.count():
+        with running(board) as (rig, bench):
+            paper = EPaper(rig.epaper, vcom_table=TABLE)
+            failure = bench.fail(kind, skip)
+            try:
+                with paper.refresh():
+                    pass
+            except (BusError, FaultError, KeyboardInterrupt, MemoryError):
+                assert failure.struck
+            if pins or kind != "dead":
+                assert is_down(bench["epaper"])
+            else:
+                assert rig.epaper.is_on or is_down(bench["epaper"])
+            bench.mend()
+            with paper.refresh():
+                assert bench["epaper"].rails["VCOM"] == pytest.approx(-1.175, abs=0.0051)
+        if not failure.struck:
+            break
+    assert skip > 30
+
+
+@pytest.mark.parametrize(
+    ("error", "seen"), [(ValueError, BusError), (KeyboardInterrupt, KeyboardInterrupt)]
+)
+def test_a_failed_power_down_is_told_unless_ctrl_c_outranks_it(rig, bench, error, seen):
+    def draw():
+        bench.fail("dead")
+        raise error
+
+    with pytest.raises(seen), EPaper(rig.epaper).refresh():
+        draw()
+    assert is_down(bench["epaper"])
+
+
+@pytest.mark.parametrize(
+    ("upset", "words"),
+    [
+        (lambda rig, model: model.inject("HVINP short"), "HVINP short"),
+        (lambda rig, model: model.power_cycle(), "reset"),
+        (lambda rig, model: rig.off(), "switched off"),
+    ],
+)
+def test_rails_that_fall_during_a_refresh_are_reported(rig, model, upset, words):
+    with EPaper(rig.epaper, hold_ms=1000) as paper:
+        with pytest.raises(FaultError, match=words), paper.refresh():
+            upset(rig, model)
+        assert is_down(model)
+
+
+def test_a_bad_diode_raises_before_any_rail_rises(rig, bench, model):
+    count = power_ups(bench)
+    model.inject("diode open")
+    with pytest.raises(FaultError, match="diode"), EPaper(rig.epaper).refresh():
+        pass
+    assert count() == 0
+    with EPaper(rig.epaper, vcom_table=TABLE, thermometer=lambda: 10).refresh() as celsius:
+        assert (celsius, model.rails["VCOM"]) == (10, -1.4)
+
+
+def test_without_a_sensor_there_is_no_temperature_and_no_table(rig):
+    rig.epaper.sensor_enabled = False
+    with EPaper(rig.epaper).refresh() as celsius:
+        assert celsius is None
+    paper = EPaper(rig.epaper, vcom_table=TABLE)
+    with pytest.raises(StateError, match="sensor_enabled"), paper.refresh():
+        pass
+
+
+def test_a_second_refresh_does_not_disturb_the_first(rig, model):
+    paper = EPaper(rig.epaper)
+    with paper.refresh():
+        with pytest.raises(StateError, match="under way"), paper.refresh():
+            pass
+        assert model.power_good
+    assert is_down(model)
+
+
+def test_close_refreshes_share_one_power_up(rig, bench, model):
+    count = power_ups(bench)
+    with EPaper(rig.epaper, hold_ms=500) as paper:
+        for _ in range(3):
+            with paper.refresh():
+                bench.advance(ms=2000)
+                assert not paper.update()  # the hold does not run during a refresh
+                assert model.power_good
+            bench.advance(ms=498)
+            assert paper.update()
+        assert count() == 1
+        bench.advance(ms=2)
+        assert not paper.update()
+        assert is_down(model)
+
+
+def test_a_hold_spans_the_tick_wrap(rig, bench):
+    with EPaper(rig.epaper, hold_ms=5000) as paper:
+        bench.virtual_clock.offset_ms = 2**29 - 2000
+        with paper.refresh():
+            pass
+        bench.advance(ms=4990)
+        assert paper.update()
+        bench.advance(ms=10)
+        assert not paper.update()
+
+
+def test_a_hold_ends_with_its_block_and_needs_one(rig, model):
+    paper = EPaper(rig.epaper, hold_ms=60_000)
+    with paper:
+        with paper.refresh():
+            pass
+        assert model.power_good
+    assert is_down(model)
+    with pytest.raises(StateError, match="with paper"), paper.refresh():
+        pass
+    assert is_down(model)
+
+
+def test_a_hold_notices_a_switch_off_and_retries_its_own(rig, bench):
+    with EPaper(rig.epaper, hold_ms=100) as paper:
+        with paper.refresh():
+            pass
+        rig.off()
+        assert not paper.update()
+        with paper.refresh():
+            pass
+        bench.advance(ms=100)
+        bench.fail("dead")
+        with pytest.raises(BusError):
+            paper.update()
+        bench.mend()
+        assert not paper.update()
+        assert not rig.epaper.is_on
+
+
+@pytest.mark.parametrize(
+    ("celsius", "volts"), [(-20, -1.6), (0, -1.6), (5, -1.5), (20, -1.2), (30, -1.15), (60, -1.1)]
+)
+def test_vcom_follows_the_board_files_table(celsius, volts):
+    with running(pico_board(epaper={"vcom_table": TABLE[::-1]})) as (rig, bench):
+        bench["epaper"].temperature = celsius
+        seen = set()
+        bench.every(lambda: seen.add(bench["epaper"].rails["VCOM"]), us=100)
+        with EPaper.from_rig(rig, "epaper").refresh():
+            assert seen == {0, volts}
+
+
+def test_vcom_follows_the_temperature_during_a_hold(rig, model):
+    with EPaper(rig.epaper, hold_ms=1000, vcom_table=TABLE) as paper:
+        for model.temperature, volts in ((0, -1.6), (40, -1.1)):
+            with paper.refresh():
+                assert model.rails["VCOM"] == volts
+
+
+@pytest.mark.parametrize(
+    "table",
+    [[], {0: -1}, [0, -1], [[0, 1.2]], [[0, -3.06]], [[0, -1], [0, -2]], [["0", -1]], [[300, -1]]],
+)
+def test_a_bad_table_is_refused(rig, table):
+    with pytest.raises((TypeError, ValueError), match=r"must|needs|two rows"):
+        EPaper(rig.epaper, vcom_table=table)
+    rig.board["chips"]["epaper"]["vcom_table"] = table
+    with pytest.raises(ConfigError, match=r'BOARD\["chips"\]\["epaper"\]\["vcom_table"\]'):
+        EPaper.from_rig(rig, "epaper")
+
+
+def test_other_chips_are_refused(rig):
+    with pytest.raises(TypeError, match="MAX17135"):
+        EPaper.from_rig(rig, "keypad")
+
+
+@pytest.mark.parametrize("after_ms", [1, 100, 200, 400])  # sensor, rails rising twice, drawing
+def test_cancelling_powers_down(rig, model, after_ms):
+    async def draw(paper):
+        async with paper.refresh():
+            await asyncio.sleep(10)
+
+    async def main():
+        with EPaper(rig.epaper, hold_ms=5000) as paper:
+            task = asyncio.create_task(draw(paper))
+            await asyncio.sleep(after_ms / 1000)
+            task.cancel()
+            await asyncio.wait([task])
+            assert task.cancelled()
+            assert is_down(model)
+            async with paper.refresh() as celsius:
+                assert (celsius, model.power_good) == (25, True)
+
+    asyncio.run(main())
+    assert is_down(model)
+
+
+def test_under_asyncio_nothing_blocks_and_a_hold_ends_by_itself(rig, bench, model):
+    count = power_ups(bench)
+    beats = []
+
+    async def beat():
+        while True:
+            beats.append(bench.now_us)
+            await asyncio.sleep(0.001)
+
+    async def main():
+        heart = asyncio.create_task(beat())
+        await asyncio.sleep(0)
+        with EPaper(rig.epaper, hold_ms=200) as paper:
+            for gap in (0.15, 0, 0.19):
+                async with paper.refresh():
+                    pass
+                await asyncio.sleep(gap)
+            assert model.power_good
+            assert len(asyncio.all_tasks()) == 3
+            await asyncio.sleep(0.02)
+            assert is_down(model)
+        heart.cancel()
+
+    asyncio.run(main())
+    assert count() == 1
+    assert max(b - a for a, b in itertools.pairwise(beats)) < 20_000

@@ -1,0 +1,132 @@
+"""Fades on MAX14521E, which has ramps of its own."""
+
+import contextlib
+import itertools
+
+import pytest
+
+from panelpower import BusError
+from panelpower.fade import Fader
+from support.jobs_bench import drive, running
+
+STEP_VOLTS = 300 / 31
+TOP_VOLTS = 20 * STEP_VOLTS  # the board limits its lamps to 200 V
+USERS = (125, 0, 1000, 62.5)
+
+
+@pytest.fixture
+def fader(rig):
+    rig.lamps.ramp_ms = USERS
+    rig.lamps.on()
+    return Fader(rig.lamps)
+
+
+def largest_jump(bench):
+    """A function that gives lamp 0's largest change from one look, each 20 µs, to the next."""
+    volts = []
+    bench.every(lambda: volts.append(bench["lamps"].voltages[0]), us=20)
+    return lambda: max(abs(b - a) for a, b in itertools.pairwise(volts))
+
+
+@pytest.mark.parametrize("ms", [62.5, 125, 250, 500, 750, 1000, 2000])  # Table 14
+def test_a_fitting_fade_is_left_to_the_chip(fader, bench, ms):
+    fader.start(1, ms)
+    before = bench.transfers
+    drive(fader, bench, ms / 2)
+    assert bench["lamps"].voltages == pytest.approx([TOP_VOLTS / 2] * 4, abs=5)
+    drive(fader, bench, ms / 2 - 5)
+    assert bench.transfers == before
+    assert fader.busy
+    fader.wait()
+    assert bench["lamps"].voltages == pytest.approx([TOP_VOLTS] * 4)
+    assert bench["lamps"].ramp_ms == fader.chip.ramp_ms == USERS
+
+
+@pytest.mark.parametrize(("ms", "options"), [(480, {}), (500, {"hardware_ramps": False})])
+def test_other_fades_are_stepped_with_no_ramp_to_lag_behind(fader, bench, ms, options):
+    fader = Fader(fader.chip, **options)
+    fader.start(1, ms)
+    drive(fader, bench, ms / 2)
+    # L* = 50 is 18% of the light.
+    assert bench["lamps"].voltages == pytest.approx([0.18 * TOP_VOLTS] * 4, abs=STEP_VOLTS)
+    fader.wait()
+    assert bench["lamps"].voltages == pytest.approx([TOP_VOLTS] * 4)
+    assert bench["lamps"].ramp_ms == USERS
+
+
+@pytest.mark.parametrize("second_ms", [125, 300], ids=["hardware", "stepped"])
+def test_taking_over_in_mid_ramp_does_not_flash(fader, bench, second_ms):
+    fader.start(1, 250)
+    drive(fader, bench, 105)
+    jump = largest_jump(bench)
+    fader.start(0, second_ms)
+    assert bench["lamps"].voltages[0] == pytest.approx(0.42 * TOP_VOLTS, abs=STEP_VOLTS)
+    fader.wait()
+    assert jump() <= 2 * STEP_VOLTS + 0.01
+    assert bench["lamps"].voltages == (0,) * 4
+    assert bench["lamps"].ramp_ms == USERS
+
+
+def test_a_ramp_follows_on_from_a_fade_that_was_never_sent(fader, bench):
+    fader.start(1, 0)
+    fader.start(0, 1000)
+    drive(fader, bench, 500)
+    assert bench["lamps"].voltages[0] == pytest.approx(TOP_VOLTS / 2, abs=1)
+
+
+def test_stop_in_mid_ramp_holds_the_lamp_there(fader, bench):
+    fader.start(1, 1000)
+    drive(fader, bench, 400)
+    fader.stop()
+    bench.advance(ms=2000)
+    assert bench["lamps"].voltages == pytest.approx([0.4 * TOP_VOLTS] * 4)
+    assert bench["lamps"].ramp_ms == USERS
+
+
+def test_each_lamp_gets_its_ramp_back_as_it_arrives(fader, bench):
+    fader.start(1, 2000, 0)
+    fader.to(1, 300, 2)
+    assert bench["lamps"].ramp_ms == (2000, 0, 1000, 62.5)
+    assert bench["lamps"].voltages[0] == pytest.approx(0.15 * TOP_VOLTS, abs=3)
+
+
+def test_a_ramp_that_the_user_sets_meanwhile_stands(fader, bench):
+    fader.start(1, 500, (0, 1))
+    fader.chip.ramp_ms = (750, 500, 250, 250)
+    fader.wait()
+    assert bench["lamps"].ramp_ms == (750, 0, 250, 250)
+
+
+@pytest.mark.parametrize("kind", ["nack", "dead", "interrupt"])
+def test_the_users_ramps_survive_a_failure_of_any_transfer(kind):
+    for skip in itertools.count():
+        with running() as (rig, bench):
+            rig.lamps.ramp_ms = USERS
+            rig.lamps.on()
+            fader = Fader(rig.lamps)
+            failure = bench.fail(kind, skip)
+            with contextlib.suppress(BusError, KeyboardInterrupt):
+                fader.start(1, 250)
+                bench.advance(ms=100)
+                fader.to(0.5, 125)
+                fader.to(0.3, 40)
+            bench.mend()
+            assert not fader.busy
+            rig.lamps.show()
+            assert bench["lamps"].ramp_ms == USERS
+            fader.to(1, 250)
+            assert bench["lamps"].voltages == pytest.approx([TOP_VOLTS] * 4)
+        if not failure.struck:
+            break
+    assert skip > 15
+
+
+def test_update_owes_the_ramps_after_a_bus_error(fader, bench):
+    fader.start(1, 250)
+    bench.advance(ms=260)
+    bench.fail("nack")
+    with pytest.raises(BusError):
+        fader.update()
+    drive(fader, bench, 25)
+    assert not fader.busy
+    assert bench["lamps"].ramp_ms == USERS
