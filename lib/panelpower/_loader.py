@@ -2,8 +2,8 @@
 
 from micropython import const
 
-from . import _schema
-from ._driver import attempt
+from . import _extras, _schema
+from .channels import attempt
 from .errors import ConfigError, StateError
 
 TYPE_CHECKING = const(False)
@@ -18,10 +18,14 @@ class _Accepted(Exception):
     pass
 
 
-class _NoHardware:
-    # A constructor checks every setting before it first looks at its bus.
+class _NoBus:
+    # A constructor checks every setting before it first looks at its bus, or uses a pin.
     def __getattr__(self, name: str) -> "Any":
         raise _Accepted
+
+
+class _NoPin:
+    init = duty_u16 = None
 
 
 def driver_of(kind: str) -> "Any":
@@ -40,7 +44,7 @@ def _construct(entry: dict, bus: "Any", pins: dict) -> "Any":
 def check_settings(entry: dict) -> None:
     """Raise what the chip's constructor would for these settings, touching no hardware."""
     try:
-        _construct(entry, _NoHardware(), {name: _NoHardware() for name in entry.get("pins", ())})
+        _construct(entry, _NoBus(), {name: _NoPin() for name in entry.get("pins", ())})
     except _Accepted:
         pass
 
@@ -100,7 +104,9 @@ def _chip(rig: "Rig", name: str, bus: "Any") -> None:
         for key in _schema.kind_of(entry)[1].split():
             if key in wired:
                 if key == "EXT_OSC" and "OSC_SELECT" in pins:
-                    output(pins["OSC_SELECT"], True)  # before a PWM drives what may be an output
+                    output(
+                        pins["OSC_SELECT"], True, name
+                    )  # before a PWM drives what may be an output
                 make = rig._port.pwm if key in _schema.PWM_PINS.split() else rig._port.pin
                 pins[key] = _claim(rig, ("chips", name, "pins", key), make, wired[key])
         if bus is None:
@@ -109,7 +115,7 @@ def _chip(rig: "Rig", name: str, bus: "Any") -> None:
     except BaseException:
         for key in ("CEN", "EN", "RB"):
             if key in pins:
-                output(pins[key], False)
+                output(pins[key], False, name)
         raise
     chip._label = chip._bus.label = "%s (%s)" % (name, chip._label)
     rig._chips[name] = chip
@@ -139,8 +145,7 @@ def _first_failure(rig: "Rig", order: "tuple[str, ...]") -> "BaseException | Non
     return (interrupts + failures)[0] if failures else None
 
 
-def build(rig: "Rig", board: "dict | None") -> None:
-    """Fill `rig` from `board`. On any failure, all is off and nothing stays claimed."""
+def _build(rig: "Rig", board: "dict | None") -> None:
     rig._board = board = _stored_board(rig) if board is None else board
     _validate(board)
     if rig._port is None:
@@ -155,11 +160,11 @@ def build(rig: "Rig", board: "dict | None") -> None:
         raise failure
 
 
-def unload(modules: dict) -> None:
-    """Let the heap have this module and the schema back, where the heap is small."""
-    import gc
-
-    if hasattr(gc, "mem_free"):
-        for name in ("_loader", "_schema"):
-            delattr(modules["panelpower"], name)
-            del modules["panelpower." + name]
+def build(rig: "Rig", board: "dict | None") -> None:
+    """Fill `rig` from `board`. On any failure, all is off and nothing stays claimed."""
+    _extras.keep = True
+    try:
+        _build(rig, board)
+    finally:
+        _extras.keep = False
+        _extras.unload("_loader", "_schema")

@@ -2,13 +2,10 @@
 
 from micropython import const
 
-from ._checks import choice
 from .errors import BusError
-from .port import bus_error
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
 # Register n is bit n - 1, which keeps 0x1E within an integer that needs no heap.
@@ -21,11 +18,11 @@ class Registers:
     changed, in the order that the chip needs, by calls to `flush`.
     """
 
-    def __init__(self, size: int, longest: int, write_out: "Callable[[], None]") -> None:
+    def __init__(self, size: int, longest: int, write_out: "Any") -> None:
         self.image = bytearray(size)
         self.bus: Any = None  # None while the constructor is checking its arguments
         self.can_burst = longest > 1
-        self.unsent = _ALL
+        self.unsent = 0
         self.lost = False  # the chip was seen to have reset, and is not yet restored
         self.wrote = False  # the last commit got at least one transfer through
         self._write_out = write_out
@@ -39,7 +36,7 @@ class Registers:
         """Put `value` into the bits `mask` of the image."""
         old = self.image[register]
         value |= old & ~mask
-        if value != old:
+        if value != old or not self.bus:
             self.unsent |= 1 << register - 1
             self.image[register] = value
 
@@ -51,8 +48,8 @@ class Registers:
         self.lost = True
         self.unsent = _ALL
 
-    def is_unsent(self, register: int) -> bool:
-        return bool(self.unsent >> register - 1 & 1)
+    def is_unsent(self, register: int) -> int:
+        return self.unsent >> register - 1 & 1
 
     def commit(self) -> None:
         """Send what changed. After any failure, the next commit sends everything."""
@@ -110,7 +107,7 @@ class Registers:
                 return reply[0]
             mark ^= 0xFF
         self.unsent = _ALL
-        raise bus_error(self.bus.label, "nothing was read")
+        raise BusError(self.bus.label + ": nothing was read; check power and wiring")
 
     def identify(self, register: int, expected: int, mask: int = 0xFF) -> None:
         """Raise unless the chip is ours. Nothing may be written before this."""
@@ -121,35 +118,17 @@ class Registers:
                 % (self.bus.label, found)
             )
 
+    def require_none(self, chip: "Any", faults: int) -> None:
+        """Raise if `faults`, bits of the driver's `_health()`, has any set."""
+        if faults:
+            from ._extras import report
+
+            raise report.fault_error(chip, faults)
+
     def _transfer(self, data: "Any", reply: "Any") -> None:
         try:
-            if reply is None:
-                self.bus.write(data)
-                self.wrote = True
-            else:
-                self.bus.read(data, reply)
+            self.bus.transfer(data, reply)
         except BaseException:
             self.unsent = _ALL
             raise
-
-
-class Field:
-    """A setting that is a few bits of one register. `options` are its values, by code."""
-
-    def __init__(self, name: str, register: int, shift: int, options: tuple) -> None:
-        self._name = name
-        self._register = register
-        self._shift = shift
-        self._options = options  # a power of two of them
-
-    def __get__(self, chip: "Any", owner: "Any" = None) -> "Any":
-        if chip is None:
-            return self
-        code = chip._registers.image[self._register] >> self._shift
-        return self._options[code & len(self._options) - 1]
-
-    def __set__(self, chip: "Any", value: "Any") -> None:
-        code = choice(chip, self._name, value, self._options)
-        mask = len(self._options) - 1
-        chip._registers.stage(self._register, code << self._shift, mask << self._shift)
-        chip._commit()
+        self.wrote |= reply is None

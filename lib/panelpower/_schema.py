@@ -2,6 +2,7 @@
 
 from micropython import const
 
+from ._extras.checks import SETTINGS
 from .errors import ConfigError
 
 TYPE_CHECKING = const(False)
@@ -12,33 +13,16 @@ if TYPE_CHECKING:
     Problem = tuple[tuple, str]  # the keys that lead to the place, and what is wrong there
 
 # Kinds in the order that they come up by default: their pins, and their other keys.
-CHIPS = (
-    (
-        "MAX17135",
-        "EN CEN POK FLT",
-        "vcom vcom_enabled source_voltage power_up_ms power_down_ms sensor_enabled"
-        " conversion_rate vcom_table",
-    ),
-    (
-        "EL5525",
-        "ENA OSC_SELECT EXT_OSC",
-        "vref_low vref_high chips baudrate oscillator_frequency levels voltages auto_write curves",
-    ),
-    (
-        "MAX14521E",
-        "RB AUX",
-        "address max_voltage frequency boost_frequency spread_spectrum slope damping ramp_ms"
-        " audio levels brightness voltages auto_write",
-    ),
-    ("HV881", "EN SEL", "frequency levels brightness auto_write"),
-    (
-        "MAX20444C",
-        "EN DIM FLTB FSEN",
-        "address strings iref_ohms boost_divider max_current current dimming pwm_frequency"
-        " hybrid_threshold phase_shift spread_spectrum short_threshold fault_mask levels"
-        " brightness auto_write",
-    ),
-)
+CHIPS = [
+    (kind, pins, (keys + " " + SETTINGS[kind]).strip())
+    for kind, pins, keys in (
+        ("MAX17135", "EN CEN POK FLT", "vcom_table"),
+        ("EL5525", "ENA OSC_SELECT EXT_OSC", "vref_low vref_high chips baudrate curves"),
+        ("MAX14521E", "RB AUX", "address max_voltage"),
+        ("HV881", "EN SEL", ""),
+        ("MAX20444C", "EN DIM FLTB FSEN", "address strings iref_ohms boost_divider max_current"),
+    )
+]
 PWM_PINS = "AUX SEL EXT_OSC DIM"
 NOT_FOR_DRIVERS = "chip bus pins on_fault on_warning curves vcom_table"
 POLICIES = "report chip_off all_off retry"

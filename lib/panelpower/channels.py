@@ -1,28 +1,124 @@
-"""Chips with channels, used as a NeoPixel strip is."""
+"""What drivers share: switching on and off, and channels that are used as a NeoPixel strip's."""
 
 from micropython import const
 
-from ._driver import Driver
+from .errors import StateError
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-    from typing import Any
+    from typing import Any, Self
+
+
+def attempt(step: "Any") -> bool:
+    """Clean up after an error without hiding it behind a second one. True if that worked."""
+    try:
+        step()
+    except Exception:
+        return False
+    return True
+
+
+class Driver:
+    """A chip's driver supplies:
+
+    `_switch_on`, `_is_up`  the start step and the poll step, the latter with a `_timer`
+    `_switch_off`           and `_force_off`, the last resort when that has failed
+    `_refresh`              send everything again, and switch nothing on
+    `_health`               if the chip can be read: its faults as bits, without allocating
+    """
+
+    if TYPE_CHECKING:
+        _label: str
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    # What the caller last asked for, and what the chip might be doing.
+    _wanted = _may_be_on = False
+    _may_resume = False  # set by a monitor that means to retry; any off() overrules it
+
+    @property
+    def is_on(self) -> bool:
+        """True from the start of `on()` until a switch-off has succeeded. Touches no bus."""
+        return self._may_be_on
+
+    @property
+    def faults(self) -> "tuple[str, ...]":
+        """What the chip reports now. Empty when healthy, and for a chip that cannot be read."""
+        from ._extras import report
+
+        return report.faults(self)
+
+    @property
+    def clock(self) -> "Any":
+        """The `ticks_ms()` and `sleep_ms()` that waits run on: the runtime's, or a bench's."""
+        from .port.clock import clock_of
+
+        return clock_of(self._bus.bus)
+
+    def on(self) -> None:
+        """Apply the settings and levels, switch on, and wait until the outputs are up."""
+        self.start_on()
+        while not self.poll_on():
+            self._or_off(self._timer.nap)
+
+    def start_on(self) -> None:
+        """Begin `on()`. Call `poll_on()` until it returns True."""
+        self._may_be_on = self._wanted = True
+        self._or_off(self._switch_on)
+
+    def poll_on(self) -> bool:
+        """True once the outputs are up. A failure, or the deadline, switches off and raises."""
+        if not self._wanted:
+            raise StateError(self._label + ": call start_on() first")
+        return self._or_off(self._is_up)
+
+    def off(self) -> None:
+        """Switch off, whatever the driver believes. The outputs may still be falling."""
+        self._wanted = self._may_resume = False
+        try:
+            self._switch_off()
+        except BaseException:
+            attempt(self._force_off)
+            raise
+        self._may_be_on = False
+
+    def status(self) -> "dict[str, Any]":
+        """State, settings, readings and faults, for people and for JSON."""
+        from ._extras import report
+
+        return report.status(self)
+
+    def __enter__(self) -> "Self":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.deinit()
+
+    def __repr__(self) -> str:
+        from ._extras import report
+
+        return report.line(self)
+
+    def _or_off(self, step: "Any") -> "Any":
+        try:
+            return step()
+        except BaseException:
+            attempt(self.off)
+            raise
 
 
 class Channels(Driver):
-    """One integer level a channel. A subclass supplies `_send(start, stop)`, which brings the
-    chip up to date with those channels, or with all of them after a failure.
+    """One integer level a channel.
+
+    A subclass supplies `_send(start, stop)`, which brings the chip up to date with those channels,
+    or with all of them after a failure. Plain integers take the paths here, which allocate
+    nothing; `_extras.levels` converts or refuses all else.
     """
 
-    _send: "Callable[[int, int], None]"
-
-    def __init__(self, label: str, count: int, max_level: int) -> None:
-        self._label = label
-        self._levels = [0] * count
-        self._max_level = max_level
-        self._auto_write = False  # until the constructor has a chip to write to
-        self._held_back = True  # channels other than the one being set may await sending
+    _levels: "list[int]"
+    _max_level: int
+    # `_direct`: a level may be sent by itself, since no other is held back.
+    _auto_write = _direct = True
 
     @property
     def max_level(self) -> int:
@@ -35,105 +131,34 @@ class Channels(Driver):
         return self._auto_write
 
     @auto_write.setter
-    def auto_write(self, enabled: bool) -> None:
-        if type(enabled) is not bool:
+    def auto_write(self, value: bool) -> None:
+        if type(value) is not bool:
             raise TypeError(self._label + ": auto_write must be True or False")
-        self._held_back = True
-        self._auto_write = enabled
+        self._direct = False
+        self._auto_write = value
 
     @property
-    def levels(self) -> "Sequence[int]":
+    def levels(self) -> "Any":
         """Every channel's level. Reads a tuple; takes any sequence, as one update."""
         return tuple(self._levels)
 
     @levels.setter
-    def levels(self, levels: "Sequence[int]") -> None:
-        if not self._all_plain(levels):
-            from ._levels import checked_levels
-
-            levels = checked_levels(self, levels)
-        self._store(levels)
-
-    def fill(self, level: int) -> None:
-        """Set every channel to `level`, as one update."""
-        if type(level) is not int or not 0 <= level <= self._max_level:
-            self.levels = [level] * len(self._levels)  # converts it, or says what is wrong
-            return
-        levels = self._levels
-        for index in range(len(levels)):
-            levels[index] = level
-        self._changed()
-
-    def show(self) -> None:
-        """Send the levels that have changed."""
-        self._held_back = True
-        self._send(0, len(self._levels))
-        self._held_back = not self._auto_write
-
-    def __len__(self) -> int:
-        return len(self._levels)
-
-    def __iter__(self) -> "Any":
-        return iter(self._levels)
-
-    def __getitem__(self, index: "Any") -> "Any":
-        if type(index) is int and 0 <= index < len(self._levels):
-            return self._levels[index]
-        from ._levels import read_item
-
-        return read_item(self, index)
-
-    def __setitem__(self, index: "Any", level: "Any") -> None:
-        count = len(self._levels)
-        if not (
-            type(index) is type(level) is int
-            and -count <= index < count
-            and 0 <= level <= self._max_level
-        ):
-            from ._levels import with_item
-
-            self._store(with_item(self, index, level))
-            return
-        index %= count
-        self._levels[index] = level
-        if self._held_back:
-            self._changed()
-        else:
-            self._send(index, index + 1)
-
-    def _all_plain(self, levels: "Any") -> bool:
-        # The usual case, told apart without allocating; `_levels` sees to all others.
-        highest = self._max_level
+    def levels(self, values: "Any") -> None:
         try:
-            for index in range(len(levels)):
-                level = levels[index]
-                if type(level) is not int or not 0 <= level <= highest:
-                    return False
+            # Only integers have an integer sum, and these three loop faster than Python does.
+            if not (
+                len(values) == len(self._levels)
+                and sum(values).__class__ is values[0].__class__ is int
+                and 0 <= min(values) <= max(values) <= self._max_level
+            ):
+                raise TypeError
         except (TypeError, LookupError):
-            return False
-        return len(levels) == len(self._levels)
+            from ._extras import levels
 
-    def _store(self, levels: "Sequence[int]") -> None:
-        own = self._levels
-        for index in range(len(own)):
-            own[index] = levels[index]
-        self._changed()
-
-    def _changed(self) -> None:
-        if self._auto_write:
-            self.show()
-
-    def _preset(self, **first: "Any") -> None:
-        # A constructor's `levels`, `brightness` or `voltages`: three ways to say one thing.
-        given = [name for name in first if first[name] is not None]
-        if len(given) > 1:
-            raise ValueError("%s: give only one of %s" % (self._label, ", ".join(given)))
-        for name in given:
-            setattr(self, name, first[name])
-
-
-class Lights(Channels):
-    """Channels that give light."""
+            values = levels.check(self, values)
+        for index in range(len(values)):
+            self._levels[index] = values[index]
+        self._update()
 
     @property
     def brightness(self) -> float:
@@ -141,7 +166,54 @@ class Lights(Channels):
         return max(self._levels) / self._max_level
 
     @brightness.setter
-    def brightness(self, brightness: float) -> None:
-        from ._levels import level_of
+    def brightness(self, value: float) -> None:
+        from ._extras import levels
 
-        self.fill(level_of(self, brightness))
+        self.fill(levels.level(self, value))
+
+    def fill(self, level: int) -> None:
+        """Set every channel to `level`, as one update."""
+        levels = self._levels
+        if type(level) is int and 0 <= level <= self._max_level:
+            for index in range(len(levels)):
+                levels[index] = level
+            self._update()
+        else:
+            self.levels = [level] * len(levels)
+
+    def show(self) -> None:
+        """Send the levels that have changed."""
+        self._send(0, len(self._levels))
+        if self._direct != self._auto_write:  # storing is slow on a class with properties
+            self._direct = self._auto_write
+
+    def __len__(self) -> int:
+        return len(self._levels)
+
+    def __getitem__(self, index: "Any") -> "Any":
+        if type(index) is int and 0 <= index < len(self._levels):
+            return self._levels[index]
+        from ._extras import levels
+
+        return levels.get(self, index)
+
+    def __setitem__(self, index: "Any", level: "Any") -> None:
+        # __class__ takes a third of the time of type().
+        if (
+            index.__class__ is level.__class__ is int
+            and 0 <= level <= self._max_level
+            and 0 <= index < len(self._levels)
+        ):
+            self._levels[index] = level
+            if self._direct:
+                self._send(index, index + 1)
+            else:
+                self._update()
+        else:
+            from ._extras import levels
+
+            levels.put(self, index, level)
+
+    def _update(self) -> None:
+        if self._auto_write:
+            self.show()

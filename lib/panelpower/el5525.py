@@ -6,10 +6,8 @@ every frame, the farthest chip first.
 
 from micropython import const
 
-from ._checks import each, integer, number, refuse, sequence
+from ._settings import OnDemand
 from .channels import Channels
-from .errors import StateError
-from .port import check_pins, output
 from .port._spi import SpiDevice
 from .port.clock import Timer
 
@@ -19,19 +17,39 @@ if TYPE_CHECKING:
     from typing import Any
 
 _OUTPUTS = const(18)
-_STEPS = const(1024)
-_INTERNAL_HZ = const(21_000)
-_MIN_HZ = const(1_000)  # ours: the outputs droop by up to 2 mV a millisecond between refreshes
-_MAX_HZ = const(70_000)
-_CLOCK_DUTY = const(0x8000)
+
+
+def _more() -> "Any":
+    from ._extras import el5525
+
+    return el5525
 
 
 class EL5525(Channels):
     """`ena` and `osc_select` are output pins, and `ext_osc` a PWM. Off is every output at
     level 0, which is `vref_low` and not 0 V.
+
+    `settings`: oscillator_frequency, levels, voltages, auto_write.
     """
 
-    _STATUS = "levels vref_low vref_high oscillator_frequency settle_ms"
+    _KIND = _label = "EL5525"
+    _max_level = 1023
+    _bus: "Any" = None
+    _oscillator: "Any" = None
+
+    vref_low = OnDemand(_more, "vref_low")
+    """The volts on REFL, one a chip."""
+
+    vref_high = OnDemand(_more, "vref_high")
+    """The volts on REFH, one a chip. The top level is one step below it."""
+
+    voltages = OnDemand(_more, "voltages")
+    """Every channel's level, in volts."""
+
+    oscillator_frequency = OnDemand(_more, "oscillator_frequency")
+    """The refresh clock on EXT_OSC, 1 to 70 kHz, or None for the chip's own 21 kHz."""
+
+    brightness: "Any" = OnDemand(_more, "brightness")  # has none
 
     def __init__(
         self,
@@ -44,188 +62,112 @@ class EL5525(Channels):
         ext_osc: "Any" = None,
         osc_select: "Any" = None,
         baudrate: int = 4_000_000,
-        oscillator_frequency: "Any" = "auto",
-        levels: "Sequence[int] | None" = None,
-        voltages: "Sequence[float] | None" = None,
-        auto_write: bool = True,
+        **settings: "Any",
     ) -> None:
-        self._label = "EL5525"
-        super().__init__(self._label, integer(self, "chips", chips, 1, 256) * _OUTPUTS, _STEPS - 1)
-        integer(self, "baudrate", baudrate, 1_000, 5_000_000)
-        self._low = tuple(each(self, "vref_low", vref_low, chips))
-        self._high = tuple(each(self, "vref_high", vref_high, chips))
-        for low, high in zip(self._low, self._high):
-            if number(self, "vref_high", high, 0, 16.5) <= number(self, "vref_low", low, 0, 16.5):
-                raise refuse(self, "vref_high", "above vref_low", high, True)
-        self._ext_osc = ext_osc
-        self._osc_select = osc_select
-        automatic = oscillator_frequency == "auto"
-        if automatic:
-            # A PWM on EXT_OSC drives that pin, so the chip must be listening to it.
-            oscillator_frequency = None if ext_osc is None else _INTERNAL_HZ
-        self._check_oscillator(oscillator_frequency)
-        self._preset(levels=levels, voltages=voltages)
-        self.auto_write = auto_write
+        from ._extras import checks
+
+        self._levels = [0] * (checks.integer(self, "chips", chips, 1, 256) * _OUTPUTS)
+        checks.integer(self, "baudrate", baudrate, 1_000, 5_000_000)
+        self._references = checks.references(self, vref_low, vref_high, chips)
+        checks.pins(self, ena, osc_select)
+        if ext_osc is not None or osc_select is not None:
+            from ._oscillator import Oscillator
+
+            self._oscillator = Oscillator(ext_osc, osc_select, self._label)
+        checks.apply(self, settings)
 
         self._bus = SpiDevice(spi, ena, baudrate, self._label)
-        if ena is None:
-            raise TypeError(self._label + ": ena must be a machine.Pin or a DigitalInOut")
-        check_pins(self._label, ena=ena, osc_select=osc_select)
-        if ext_osc is not None:
-            from .port._pwm import Pwm
-
-            self._ext_osc = Pwm(ext_osc, self._label, "ext_osc", spi)
-        self._settling = Timer(spi)
-        self._held = [0] * len(self)  # by the chips, unless stale
-        self._stale = True
+        self._timer = Timer(spi)
+        self._held = self._levels[:]  # by the chips, unless the bus is stale
         self._queued = bytearray(chips)  # words in the frames, for each chip
         self._frames = [bytearray(2 * chips) for _ in range(_OUTPUTS)]
-        if osc_select is not None:
-            self._osc_select = output(osc_select, oscillator_frequency is not None)
         try:
-            self._use_oscillator(oscillator_frequency, not automatic)
+            if self._oscillator:
+                self._oscillator.start()
         finally:
             self.off()
 
     @property
-    def vref_low(self) -> "tuple[float, ...]":
-        """The volts on REFL, one a chip."""
-        return self._low
-
-    @property
-    def vref_high(self) -> "tuple[float, ...]":
-        """The volts on REFH, one a chip. The top level is one step below it."""
-        return self._high
-
-    @property
-    def voltages(self) -> "Sequence[float]":
-        """Every channel's level, in volts."""
-        return tuple(self._volts(channel, level) for channel, level in enumerate(self._levels))
-
-    @voltages.setter
-    def voltages(self, voltages: "Sequence[float]") -> None:
-        voltages = sequence(self, "voltages", voltages, len(self))
-        self.levels = [self._level(channel, volts) for channel, volts in enumerate(voltages)]
-
-    @property
-    def oscillator_frequency(self) -> "int | None":
-        """The refresh clock on EXT_OSC, 1 to 70 kHz, or None for the chip's own 21 kHz."""
-        return self._hz
-
-    @oscillator_frequency.setter
-    def oscillator_frequency(self, hz: "float | None") -> None:
-        self._check_oscillator(hz)
-        self._use_oscillator(hz, True)
-
-    @property
     def settle_ms(self) -> float:
-        """The longest that a change can take to arrive: 2 V for every 18 clocks, and 5% more."""
-        span = max([high - low for low, high in zip(self._low, self._high)])
-        return -(-span // 2) * _OUTPUTS * 1050 / (self._hz or _INTERNAL_HZ)
+        """The longest that a change can take to arrive: 18 clocks for every 2 V, and 5% more."""
+        span = max([high - low for low, high in self._references])
+        hz = (self._oscillator and self._oscillator.hz) or 21_000
+        return -(-span // 2) * _OUTPUTS * 1050 / hz
 
     def set_voltage(self, channel: int, volts: float) -> None:
         """Set one channel to the level nearest to `volts`."""
-        from ._levels import checked_index
-
-        channel = checked_index(self, channel) % len(self)
-        self[channel] = self._level(channel, volts)
+        _more().set_voltage(self, channel, volts)
 
     def verify_chain(self) -> bool:
         """With the last SDO wired back to MISO, prove that the chain is whole and `chips` long.
 
         Returns True, or raises BusError. No output changes.
         """
-        from ._el5525_chain import verify
-
-        return verify(self)
+        return _more().verify_chain(self)
 
     def deinit(self) -> None:
-        """Switch off, and hand the refresh back to the chip if OSC_SELECT is wired."""
+        """Switch off, and hand the refresh back to the chip if OSC_SELECT is wired. The bus and
+        pins stay the caller's to release.
+        """
         self.off()
-        if self._osc_select is not None and self._ext_osc is not None:
-            self._ext_osc.stop()
-            self._osc_select(False)
-
-    def _volts(self, channel: int, level: float) -> float:
-        chip = channel // _OUTPUTS
-        return self._low[chip] + level * (self._high[chip] - self._low[chip]) / _STEPS
-
-    def _level(self, channel: int, volts: float) -> int:
-        chip = channel // _OUTPUTS
-        low = self._low[chip]
-        number(self, "channel %d's voltage" % channel, volts, low, self._volts(channel, 1023.4))
-        return min(_STEPS - 1, max(0, round((volts - low) * _STEPS / (self._high[chip] - low))))
-
-    def _check_oscillator(self, hz: "float | None") -> None:
-        if hz is not None:
-            number(self, "oscillator_frequency", hz, _MIN_HZ, _MAX_HZ)
-        # Unwired, OSC_SELECT is taken to be tied high if there is a PWM on EXT_OSC, else low.
-        if self._osc_select is None and (hz is None) != (self._ext_osc is None):
-            raise StateError(self._label + ": changing the oscillator needs the OSC_SELECT pin")
-
-    def _use_oscillator(self, hz: "float | None", insist: bool) -> None:
-        pwm = self._ext_osc
-        if hz is not None:
-            hz = round(hz) if pwm is None else pwm.tune(round(hz), _MIN_HZ, _MAX_HZ, insist)
-        # While OSC_SELECT is low, EXT_OSC can be an output: never clock it then.
-        if pwm is not None and hz is None:
-            pwm.drive(0)
-        if self._osc_select is not None:
-            self._osc_select(hz is not None)
-        if pwm is not None and hz is not None:
-            pwm.drive(_CLOCK_DUTY)
-        self._hz = hz
+        if self._oscillator:
+            self._oscillator.stop(self._bus.bus)
 
     def _send(self, start: int, stop: int) -> None:
-        if not self._wanted:
-            return
-        if self._stale:
-            start, stop = 0, len(self._levels)
-        self._write(self._levels, start, stop)
+        if self._wanted:
+            self._write(self._levels, start, stop)
 
     def _refresh(self) -> None:
-        self._stale = True
-        self._write(self._held, 0, len(self._held))
+        self._bus.stale = True
+        self._write(self._held, 0, 0)
 
     def _write(self, levels: "list[int]", start: int, stop: int) -> None:
-        everything = self._stale
-        self._stale = True
+        stale = self._bus.stale
+        self._bus.stale = True
+        if stale:
+            start, stop = 0, len(levels)
         held = self._held
         queued = self._queued
+        frames = self._frames
+        count = 0
         for chip in range(len(queued)):
-            queued[chip] = 0
-        for channel in range(start, stop):
-            if everything or levels[channel] != held[channel]:
-                held[channel] = levels[channel]
-                self._queue(channel)
-        count = max(queued)
+            # Put the words of this chip's changed channels into the first frames.
+            first = chip * _OUTPUTS
+            offset = -2 - 2 * chip
+            used = 0
+            for index in range(max(start, first), min(stop, first + _OUTPUTS)):
+                level = levels[index]
+                if stale or level != held[index]:
+                    held[index] = level
+                    frame = frames[used]
+                    frame[offset] = index - first << 2 | level >> 8
+                    frame[offset + 1] = level & 0xFF
+                    used += 1
+            queued[chip] = used
+            count = max(count, used)
         for chip in range(len(queued)):
-            # There is no "do nothing" word, so a chip with less to do repeats what it holds.
-            while queued[chip] < count:
-                self._queue(chip * _OUTPUTS)
+            # There is no "do nothing" word, so a chip with less to do repeats channel A's.
+            level = held[chip * _OUTPUTS]
+            for index in range(queued[chip], count):
+                frames[index][-2 - 2 * chip] = level >> 8
+                frames[index][-1 - 2 * chip] = level & 0xFF
         if count:
-            self._bus.send(self._frames, count)
-        self._stale = False
-
-    def _queue(self, channel: int) -> None:
-        chip = channel // _OUTPUTS
-        position = self._queued[chip]
-        self._queued[chip] = position + 1
-        frame = self._frames[position]
-        level = self._held[channel]
-        frame[-2 - 2 * chip] = channel % _OUTPUTS << 2 | level >> 8
-        frame[-1 - 2 * chip] = level & 0xFF
+            self._bus.transfer(frames, count)
+        self._bus.stale = False
 
     def _switch_on(self) -> None:
-        self._use_oscillator(self._hz, False)
-        self._stale = True
+        if self._oscillator:
+            self._oscillator.start()
+        self._bus.stale = True
         self.show()
-        self._settling.start(int(self.settle_ms) + 1)
+        self._timer.start(int(self.settle_ms) + 1)
 
     def _is_up(self) -> bool:
-        return not self._settling.left_ms()
+        return not self._timer.left_ms()
 
     def _switch_off(self) -> None:
-        for channel in range(len(self._held)):
-            self._held[channel] = 0
+        for index in range(len(self._held)):
+            self._held[index] = 0
         self._refresh()
+
+    _force_off = _switch_off

@@ -2,46 +2,36 @@
 
 from micropython import const
 
-from ._checks import choice, number, refuse
-from ._driver import Driver, attempt
-from ._registers import Field, Registers
-from .errors import FaultError, StateError
-from .port import check_pins, open_i2c, output
+from ._registers import Registers
+from ._settings import Field, OnDemand
+from .channels import Driver, attempt
+from .port import Device, output
 from .port.clock import Timer
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_ADDRESS = const(0x48)  # the datasheet's "90h" includes the read/write bit
-_PANEL_TEMPERATURE = const(0x00)  # two bytes, signed, half a degree at bit 7
-_CONFIG = const(0x01)  # sensor SHUTDOWN[0]
-_DIE_TEMPERATURE = const(0x04)
-_SENSOR_STATUS = const(0x05)  # SHORT[2], OPEN[1], BUSY[0]
-_REVISION = const(0x06)
-_ID = const(0x07)  # 0x4D
+_CONFIG = const(0x01)  # sensor SHUTDOWN[0]; 0x00 and 0x04 are the temperatures
+_STATUS = const(0x05)  # diode SHORT[2], OPEN[1], BUSY[0]
+_ID = const(0x07)  # 0x4D, after the revision
 _DVR = const(0x08)  # VCOM: -0.5 V, and -10 mV a step
 _ENABLE = const(0x09)  # CEN[1], EN[0], each ORed with its pin
-_FAULT = const(0x0A)  # POK[7], then the first seven of _FAULTS
+_FAULT = const(0x0A)  # POK[7], OT, HVINNSC, HVINPSC, FBNG, HVINN, HVINP, FBPG[0]
 _HVINP = const(0x0B)  # 5 V, and 1 V a step
 _RATE = const(0x0F)
-_T1 = const(0x10)  # t1 to t4: _RAILS going up, in ms
-_T8 = const(0x17)  # t8 back to t5: _RAILS going down
+_T1 = const(0x10)  # t1 to t4: GVEE, NEG, POS and GVDD going up, in ms
+_T8 = const(0x17)  # t8 back to t5: the same going down
 
+_KEPT = const(b"\x08\x10\x11\x12\x13\x14\x15\x16\x17")  # those that the memory fills at power-up
 _SETTINGS = const(b"\x01\x08\x0b\x0f\x10\x11\x12\x13\x14\x15\x16\x17")
-_RAILS = ("GVEE", "NEG", "POS", "GVDD")
-_EN = const(1)
-_CEN = const(2)
 _POK = const(0x80)
-_SOFT_START_MS = const(20)  # HVINP, HVINN and the last rail
-_FAULT_TIMER_MS = const(100)  # twice the chip's own, so that it gets to name the rail
-_CONVERSION_MS = const(150)  # both sensors at 60 ms, and 25%
+_SOFT_MS = const(20)  # the soft starts of HVINP, HVINN and the last rail
 
-# Bits of _health().
+# _health() is _FAULT without POK, these two, the diode's two, and FLT.
 _RESET = const(0x80)
 _NO_POWER = const(0x100)
 _STOPPED = const(0x1FF)
-_PIN_FAULT = const(0x800)
 
 # Where a switch-on stands.
 _DOWN = const(0)
@@ -49,32 +39,74 @@ _RISING = const(1)
 _UP = const(2)
 
 
+def _more() -> "Any":
+    from ._extras import max17135
+
+    return max17135
+
+
 class MAX17135(Driver):
     """`en` and `cen` are output pins, used in place of the enable bits; `pok` and `flt` are
-    inputs. Unless given, VCOM and the timing stay as the chip has them.
+    inputs.
+
+    `settings`: any property that can be assigned. Unless given, VCOM and the timing stay as the
+    chip has them, which may be a factory calibration.
     """
 
-    _FAULTS = (
-        "GVDD undervoltage,HVINP undervoltage,HVINN undervoltage,GVEE undervoltage,"
-        "HVINP short,HVINN short,overtemperature,reset,power not good,"
-        "diode open,diode short,FLT low"
-    )
-    _STATUS = (
-        "address revision power_good vcom vcom_enabled source_voltage power_up_ms power_down_ms"
-        " temperature die_temperature sensor_enabled conversion_rate"
-    )
+    _KIND = "MAX17135"
+    _label = "MAX17135 at 0x48"
+
+    vcom = OnDemand(_more, "vcom")
+    """VCOM, -3.05 to -0.5 V in steps of 10 mV."""
+
+    vcom_enabled = OnDemand(_more, "vcom_enabled")
+    """Whether being on includes VCOM."""
+
+    source_voltage = OnDemand(_more, "source_voltage")
+    """POS, and NEG with it: 5 to 17 V in steps of 1 V. Set it while off."""
+
+    power_up_ms = OnDemand(_more, "power_up_ms")
+    """When each rail starts, 0 to 255 ms after the converters. Takes some rails, or all."""
+
+    power_down_ms = OnDemand(_more, "power_down_ms")
+    """When each rail is discharged, 0 to 255 ms after `off()`. Takes some rails, or all."""
+
+    power_good = OnDemand(_more, "power_good")
+    """Whether all four rails are in regulation, by POK if it is wired."""
+
+    temperature = OnDemand(_more, "temperature")
+    """The panel's temperature in degrees Celsius, from the external diode."""
+
+    die_temperature = OnDemand(_more, "die_temperature")
+    """The chip's own temperature in degrees Celsius."""
+
+    temperature_ready = OnDemand(_more, "temperature_ready")
+    """False while reading a temperature would wait for the sensor's first conversion."""
+
+    converting = OnDemand(_more, "converting")
+    """Whether a temperature conversion is under way."""
+
+    sensor_enabled = OnDemand(_more, "sensor_enabled")
+    """Whether the temperatures are being measured."""
 
     conversion_rate = Field("conversion_rate", _RATE, 0, (0.0625, 0.125, 0.25, 0.5, 1, 2, 4, 8))
     """Temperature conversions a second."""
+
+    address = OnDemand(_more, "address")
+    """The 7-bit I2C address."""
+
+    revision = OnDemand(_more, "revision")
+    """The chip's silicon revision."""
 
     _en: "Any" = None
     _cen: "Any" = None
     _pok: "Any" = None
     _fault_pin: "Any" = None
-    _storing: "Any" = None
+    _storing: "Any" = None  # a Timer, while the memory is being written
     _phase = _DOWN
-    _sensor_was_off = False
     _bits = 0  # what _ENABLE should hold
+    _with_vcom = True
+    _sensing = False  # as far as the chip was told
 
     def __init__(
         self,
@@ -84,224 +116,76 @@ class MAX17135(Driver):
         cen: "Any" = None,
         pok: "Any" = None,
         flt: "Any" = None,
-        vcom: "float | None" = None,
-        vcom_enabled: bool = True,
-        source_voltage: float = 15,
-        power_up_ms: "dict[str, float] | None" = None,
-        power_down_ms: "dict[str, float] | None" = None,
-        sensor_enabled: bool = True,
-        conversion_rate: float = 1,
+        **settings: "Any",
     ) -> None:
-        self._label = "MAX17135 at 0x48"
-        self._registers = registers = Registers(_T8 + 1, 1, self._write_out)
-        self._vcom_enabled = choice(self, "vcom_enabled", vcom_enabled, (False, True)) == 1
-        self.source_voltage = source_voltage
-        self.sensor_enabled = sensor_enabled
-        self.conversion_rate = conversion_rate
-        given = {} if vcom is None else {_DVR: self._vcom_code(vcom)}
-        if power_up_ms is not None:
-            given.update(self._delays("power_up_ms", power_up_ms, _T1, 1))
-        if power_down_ms is not None:
-            given.update(self._delays("power_down_ms", power_down_ms, _T8, -1))
+        from ._extras import checks
 
-        self._bus = open_i2c(i2c, _ADDRESS, self._label)
-        check_pins(self._label, en=en, cen=cen, pok=pok, flt=flt)
-        self._sequencing = Timer(i2c)
-        self._converting = Timer(i2c)
-        self._converting.start(_CONVERSION_MS)  # the chip may have only just been powered
-        registers.bus = self._bus
+        self._registers = registers = Registers(_T8 + 1, 1, self._write_out)
+        registers.image[_HVINP] = 10  # 15 V
+        registers.image[_RATE] = 4  # once a second
+        checks.pins(self, en, cen, pok, flt)
+        checks.apply(self, settings)
+
+        # The datasheet's "90h" includes the read/write bit.
+        self._bus = registers.bus = Device(i2c, 0x48, self._label)
+        self._timer = Timer(i2c)
+        self._warming = Timer(i2c)  # until the sensor's first result
         try:
             if cen is not None:
-                self._cen = output(cen, False)
-            self._take_over(given)
+                self._cen = output(cen, False, self._label)
+            self._take_over()
         except BaseException:
-            attempt(lambda: self._take_over(given))  # an earlier program may have left it on
+            attempt(self._take_over)  # an earlier program may have left it on
             raise
         finally:
             if en is not None:
-                self._en = output(en, False)
+                self._en = output(en, False, self._label)
         if pok is not None or flt is not None:
-            from .port._inputs import as_input
+            from .port._inputs import Input
 
-            self._pok = None if pok is None else as_input(pok)
-            self._fault_pin = None if flt is None else as_input(flt, True)
-        self._commit()
-
-    @property
-    def address(self) -> int:
-        """The 7-bit I2C address."""
-        return _ADDRESS
-
-    @property
-    def revision(self) -> int:
-        """The chip's silicon revision."""
-        return self._read(_REVISION)
-
-    @property
-    def vcom(self) -> float:
-        """VCOM, -3.05 to -0.5 V in steps of 10 mV."""
-        return -(50 + self._registers.image[_DVR]) / 100
-
-    @vcom.setter
-    def vcom(self, volts: float) -> None:
-        self._registers.stage(_DVR, self._vcom_code(volts))
-        self._commit()
-
-    @property
-    def vcom_enabled(self) -> bool:
-        """Whether being on includes VCOM."""
-        return self._vcom_enabled
-
-    @vcom_enabled.setter
-    def vcom_enabled(self, enabled: bool) -> None:
-        choice(self, "vcom_enabled", enabled, (False, True))
-        changed = enabled != self._vcom_enabled
-        self._vcom_enabled = enabled
-        if changed and self._phase == _UP:
-            self._or_off(self._switch_vcom)
-
-    @property
-    def source_voltage(self) -> int:
-        """POS, and NEG with it: 5 to 17 V in steps of 1 V. Set it while off."""
-        return 5 + self._registers.image[_HVINP]
-
-    @source_voltage.setter
-    def source_voltage(self, volts: float) -> None:
-        volts = round(number(self, "source_voltage", volts, 5, 17))
-        if self._may_be_on and volts != self.source_voltage:
-            raise StateError(self._label + ": source_voltage can change only while off")
-        self._registers.stage(_HVINP, volts - 5)
-        self._commit()
-
-    @property
-    def power_up_ms(self) -> "dict[str, float]":
-        """When each rail starts, 0 to 255 ms after the converters. Takes some rails, or all."""
-        return {rail: self._registers.image[_T1 + index] for index, rail in enumerate(_RAILS)}
-
-    @power_up_ms.setter
-    def power_up_ms(self, delays: "dict[str, float]") -> None:
-        self._retime(self._delays("power_up_ms", delays, _T1, 1))
-
-    @property
-    def power_down_ms(self) -> "dict[str, float]":
-        """When each rail is discharged, 0 to 255 ms after `off()`. Takes some rails, or all."""
-        return {rail: self._registers.image[_T8 - index] for index, rail in enumerate(_RAILS)}
-
-    @power_down_ms.setter
-    def power_down_ms(self, delays: "dict[str, float]") -> None:
-        self._retime(self._delays("power_down_ms", delays, _T8, -1))
-
-    @property
-    def power_good(self) -> bool:
-        """Whether all four rails are in regulation, by POK if it is wired."""
-        return bool(self._read(_FAULT) & _POK if self._pok is None else self._pok())
-
-    @property
-    def sensor_enabled(self) -> bool:
-        """Whether the temperatures are being measured."""
-        return not self._registers.image[_CONFIG]
-
-    @sensor_enabled.setter
-    def sensor_enabled(self, enabled: bool) -> None:
-        self._registers.stage(_CONFIG, choice(self, "sensor_enabled", enabled, (True, False)))
-        self._commit()
-
-    @property
-    def temperature_ready(self) -> bool:
-        """False while reading a temperature would wait for the sensor's first conversion."""
-        return self.sensor_enabled and not self._converting.left_ms()
-
-    @property
-    def converting(self) -> bool:
-        """Whether a temperature conversion is under way."""
-        return bool(self._read(_SENSOR_STATUS) & 1)
-
-    @property
-    def temperature(self) -> float:
-        """The panel's temperature in degrees Celsius, from the external diode."""
-        return self._celsius(_PANEL_TEMPERATURE)
-
-    @property
-    def die_temperature(self) -> float:
-        """The chip's own temperature in degrees Celsius."""
-        return self._celsius(_DIE_TEMPERATURE)
+            self._pok = None if pok is None else Input(pok).read
+            self._fault_pin = None if flt is None else Input(flt, True).read
+        for register in _KEPT:
+            if not registers.is_unsent(register):  # not among the settings
+                registers.image[register] = registers.read(register)
+        self._refresh()
 
     def store_vcom(self, *, confirm: bool = False) -> None:
         """Make `vcom` the chip's power-up value. **The chip takes 30 such writes in its life.**"""
-        self.start_store_vcom(confirm=confirm)
-        self._wait(self.poll_store)
+        _more().memory().store(self, "vcom", confirm)
 
     def store_timing(self, *, confirm: bool = False) -> None:
         """Make the timing the chip's power-up one. **The chip takes 3 such writes in its life.**"""
-        self.start_store_timing(confirm=confirm)
-        self._wait(self.poll_store)
+        _more().memory().store(self, "timing", confirm)
 
     def start_store_vcom(self, *, confirm: bool = False) -> None:
         """Begin `store_vcom()`. Call `poll_store()` until it returns True."""
-        from ._max17135_store import VCOM, start
-
-        start(self, VCOM, confirm)
+        _more().memory().start(self, "vcom", confirm)
 
     def start_store_timing(self, *, confirm: bool = False) -> None:
         """Begin `store_timing()`. Call `poll_store()` until it returns True."""
-        from ._max17135_store import TIMING, start
-
-        start(self, TIMING, confirm)
+        _more().memory().start(self, "timing", confirm)
 
     def poll_store(self) -> bool:
         """True once the memory is written."""
-        from ._max17135_store import poll
+        return _more().memory().poll(self)
 
-        return poll(self)
+    def deinit(self) -> None:
+        """Switch off. The bus and pins stay the caller's to release."""
+        self.off()
 
-    def _vcom_code(self, volts: float) -> int:
-        return round(number(self, "vcom", volts, -3.05, -0.5) * -100) - 50
-
-    def _delays(self, name: str, delays: "Any", first: int, step: int) -> "dict[int, int]":
-        if not isinstance(delays, dict):
-            raise refuse(self, name, "a dict with keys from %r" % (_RAILS,), delays, False)
-        codes = {}
-        for rail, ms in delays.items():
-            register = first + step * choice(self, "a key of " + name, rail, _RAILS)
-            codes[register] = round(number(self, name, ms, 0, 255))
-        return codes
-
-    def _retime(self, codes: "dict[int, int]") -> None:
-        for register, ms in codes.items():
-            self._registers.stage(register, ms)
-        self._commit()
-
-    def _take_over(self, given: "dict[int, int]") -> None:
+    def _take_over(self) -> None:
         registers = self._registers
         registers.identify(_ID, 0x4D)
-        was_on = registers.read(_ENABLE) or registers.read(_FAULT) & _POK
+        if registers.read(_ENABLE) or registers.read(_FAULT) & _POK:
+            self._timer.start(255 + _SOFT_MS)  # it goes down by an earlier program's timing
         registers.write(_ENABLE, 0)
-        if was_on:
-            self._sequencing.start(255 + _SOFT_START_MS)  # by an earlier program's timing
-        for register in _SETTINGS:
-            if register == _DVR or register >= _T1:
-                code = given.get(register)
-                registers.stage(register, registers.read(register) if code is None else code)
 
-    def _celsius(self, register: int) -> float:
-        if not self.sensor_enabled:
-            raise StateError(self._label + ": temperatures need sensor_enabled")
-        self._commit()
-        self._converting.wait()
-        self._await_memory()
-        word = self._registers.block  # always both bytes: after one, the chip can hang the bus
-        self._registers.read(register, word)
-        if word[0] == 0x7F and word[1] & 0xC0 == 0xC0:
-            raise FaultError(self._label + ": the diode is open or shorted; check DXP and DXN")
-        return (word[0] ^ 0x80) - 0x80 + (word[1] >> 7) / 2
-
-    def _await_memory(self) -> None:
-        if self._storing is not None:
+    def _ready(self) -> Registers:
+        # A memory write that is disturbed, or loses its supply, is spent all the same.
+        if self._storing:
             self._storing.wait()
-
-    def _read(self, register: int) -> int:
-        self._await_memory()
-        return self._registers.read(register)
+        return self._registers
 
     def _commit(self) -> None:
         try:
@@ -316,95 +200,82 @@ class MAX17135(Driver):
         self._commit()
 
     def _write_out(self) -> None:
-        registers = self._registers
-        self._await_memory()
+        registers = self._ready()
         if self._phase == _DOWN:
             registers.flush(_ENABLE, _ENABLE)
+            registers.flush(_HVINP, _HVINP)
         if registers.flush(_CONFIG, _CONFIG):
             registers.touch(_T1, _T8)  # shutting the sensor down has been seen to reset them
-        if registers.image[_CONFIG] or registers.lost or self._sensor_was_off:
-            self._converting.start(_CONVERSION_MS)
-        self._sensor_was_off = registers.image[_CONFIG] > 0
+            if registers.lost or not self._sensing:
+                self._warming.start(150)  # two sensors at 60 ms, and 25%
+            self._sensing = not registers.image[_CONFIG]
         registers.flush(_RATE, _T8)
         registers.flush(_DVR, _DVR)
-        if self._phase == _DOWN:
-            registers.flush(_HVINP, _HVINP)
 
     def _enable(self, bit: int, pin: "Any", level: bool) -> None:
-        if pin is not None:
+        if pin:
             pin(level)
         else:
-            self._bits = self._bits | bit if level else self._bits & ~bit
+            self._bits = self._bits & ~bit | bit * level
             self._registers.write(_ENABLE, self._bits)
-        self._check_running()  # a chip that had just reset would run with its own settings
+        self._verify()  # a chip that had just reset would run with its own settings
+
+    def _verify(self, faults: int = 0) -> None:
+        self._registers.require_none(self, self._health() & _STOPPED or faults)
 
     def _switch_vcom(self) -> None:
-        self._await_memory()
+        self._verify()
         self._commit()
-        self._check_running()
-        self._enable(_CEN, self._cen, self._vcom_enabled)
-
-    def _check_running(self) -> None:
-        faults = self._health()
-        if faults & _STOPPED:
-            from ._report import fault_error
-
-            raise fault_error(
-                self, faults, "check supply and load; a latched fault needs VDD cycled"
-            )
+        self._enable(2, self._cen, self._with_vcom)
 
     def _switch_on(self) -> None:
-        if self._phase != _DOWN and self._health() & _STOPPED:
+        if self._phase and self._health() & _STOPPED:
             self._switch_off()
         self._refresh()
         self._is_up()
 
     def _is_up(self) -> bool:
-        registers = self._registers
-        in_time = self._sequencing.left_ms()
-        # A power-down that is still under way runs to its end first.
-        if self._phase == _DOWN and not in_time:
-            self._commit()
-            self._phase = _RISING
-            longest = max(registers.image[_T1 : _T1 + 4]) + _SOFT_START_MS
-            self._sequencing.start(longest + longest // 4 + _FAULT_TIMER_MS)
-            self._enable(_EN, self._en, True)
-        elif self._phase == _RISING:
-            state = self._read(_FAULT)
-            if state == _POK and (self._pok is None or self._pok()):
+        left = self._timer.left_ms()
+        if self._phase == _RISING:
+            state = self._ready().read(_FAULT)
+            if state == _POK and (not self._pok or self._pok()):
                 self._phase = _UP
                 self._switch_vcom()
-            elif state & ~_POK or not in_time:
-                self._check_running()
-                cause = "the POK pin stays low" if state else "power-good never came"
-                raise FaultError(
-                    "%s: %s; check its wiring, EN and the supply" % (self._label, cause)
-                )
+            elif state & ~_POK or not left:
+                self._verify(_NO_POWER)
+        elif self._phase == _DOWN and not left:  # a power-down runs to its end first
+            self._commit()
+            self._phase = _RISING
+            # A quarter more, and twice the chip's fault timer so that it gets to name the rail.
+            self._timer.start((max(self._registers.image[_T1 : _T1 + 4]) + _SOFT_MS) * 5 // 4 + 100)
+            self._enable(1, self._en, True)
         return self._phase == _UP
 
     def _switch_off(self) -> None:
-        registers = self._registers
-        was_up = self._phase != _DOWN
         try:
-            if self._cen is not None:
+            if self._cen:
                 self._cen(False)
-            self._await_memory()  # a write that loses its supply is corrupt, and still spent
-            if was_up:
-                attempt(lambda: registers.flush(_T1, _T8))  # the sequence to go down by
-            # Both bits in one write, so that none is ever set. VCOM falls at once, and the
-            # rails follow by t5 to t8.
-            registers.write(_ENABLE, 0)
+            registers = self._ready()
+            try:
+                if self._phase:
+                    registers.flush(_T1, _T8)  # the sequence to go down by
+            finally:
+                # Both bits in one write, so that none is ever set. VCOM falls at once, and the
+                # rails follow by t5 to t8.
+                registers.write(_ENABLE, 0)
         finally:
-            if self._en is not None:
+            if self._en:
                 self._en(False)
             self._phase = _DOWN
             self._bits = 0
             if self._may_be_on:
-                self._sequencing.start(max(registers.image[_T8 - 3 :]) + _SOFT_START_MS)
+                self._timer.start(max(self._registers.image[_T8 - 3 :]) + _SOFT_MS)
+
+    _force_off = _switch_off
 
     def _health(self) -> int:
-        registers = self._registers
-        state = self._read(_FAULT)
+        registers = self._ready()
+        state = registers.read(_FAULT)
         faults = state & ~_POK
         for register in _SETTINGS:
             if not registers.unsent and registers.read(register) != registers.image[register]:
@@ -414,7 +285,7 @@ class MAX17135(Driver):
         if not faults and self._phase == _UP and not state:
             faults = _NO_POWER
         if not registers.image[_CONFIG]:
-            faults |= (registers.read(_SENSOR_STATUS) & 6) << 8
-        if not faults and self._fault_pin is not None and not self._fault_pin():
-            return _PIN_FAULT
+            faults |= (registers.read(_STATUS) & 6) << 8
+        if not faults and self._fault_pin and not self._fault_pin():
+            return 1 << 11
         return faults

@@ -4,8 +4,8 @@ from collections import namedtuple
 
 from micropython import const
 
-from ._driver import attempt
-from ._report import NO_ANSWER, fault_names
+from ._extras.report import FAULTS, NO_ANSWER, fault_names
+from .channels import attempt
 from .errors import BusError, PanelPowerError
 from .port.clock import elapsed_ms
 
@@ -44,7 +44,7 @@ class _Watch:
         self.chip = chip
         self.on_fault = entry.get("on_fault", settings["on_fault"])
         self.on_warning = entry.get("on_warning", settings["on_warning"])
-        self.readable = hasattr(chip, "_FAULTS")
+        self.readable = chip._KIND in FAULTS
         self.interval_ms = settings["interval_ms" if self.readable else "refresh_ms"]
         self.pin = getattr(chip, "_fault_pin", None)
         self.pin_high = True
@@ -60,7 +60,7 @@ class _Watch:
 
     def _bits(self, endings: "tuple[str, ...]") -> int:
         bits = 0
-        for bit, name in enumerate(self.chip._FAULTS.split(",") if self.readable else ()):
+        for bit, name in enumerate(FAULTS.get(self.chip._KIND, "").split(",")):
             if any(name.endswith(ending) for ending in endings):
                 bits |= 1 << bit
         return bits
@@ -86,14 +86,19 @@ class _Watch:
             return self.faults
         if not self.readable:
             chip._refresh()
-        elif getattr(chip, "_asleep", False):
+            return 0
+        if getattr(chip, "_asleep", False):
             chip._wake(1)  # held in reset after a failure: one try, not the usual wait
         return chip._health()
+
+    def is_fail_safe(self) -> bool:
+        fsen = getattr(self.chip, "_fsen", None)
+        return bool(fsen and fsen.driven)
 
     def is_out_of_reach(self) -> bool:
         # An HV881 with EN low, or a MAX17135 that is writing its memory.
         storing = getattr(self.chip, "_storing", None)
-        return bool(storing and storing.left_ms()) or not getattr(self.chip, "_listening", True)
+        return bool(storing and storing.left_ms()) or not getattr(self.chip, "_awake", True)
 
 
 class Monitor:
@@ -219,7 +224,7 @@ class Monitor:
     def _mend(self, watch: _Watch, faults: int) -> None:
         chip = watch.chip
         try:
-            if chip._may_be_on and not chip._wanted and not getattr(chip, "_fail_safe", False):
+            if chip._may_be_on and not chip._wanted and not watch.is_fail_safe():
                 resume = chip._may_resume
                 attempt(chip.off)
                 chip._may_resume = resume

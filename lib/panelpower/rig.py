@@ -1,10 +1,8 @@
 """The chips of one board, switched together and in order."""
 
-import sys
-
 from micropython import const
 
-from ._driver import attempt
+from .channels import attempt
 from .errors import StateError
 
 TYPE_CHECKING = const(False)
@@ -25,13 +23,9 @@ class Rig:
         self._port = port
         self._claimed: Any = []  # None once released
         self._rising = -1  # the chip that start_on() has got to
-        from . import _loader
+        from ._loader import build
 
-        try:
-            _loader.build(self, board)
-        finally:
-            # Needed once, and on a small heap worth reading again for the rare second rig.
-            _loader.unload(sys.modules)
+        build(self, board)
 
     @property
     def board(self) -> dict:
@@ -46,8 +40,8 @@ class Rig:
     def on(self) -> None:
         """Bring the chips up one after another. If one fails, all go off."""
         self.start_on()
-        if self._order:
-            self._or_off(lambda: self[self._order[0]]._wait(self.poll_on))
+        while not self.poll_on():
+            self._or_off(self[self._order[self._rising]]._timer.nap)
 
     def start_on(self) -> None:
         """Begin `on()`. Call `poll_on()` until it returns True."""
@@ -85,7 +79,7 @@ class Rig:
 
     def status(self) -> "dict[str, dict[str, Any]]":
         """Each chip's `status()`, by name. One that does not answer has an "error"."""
-        from ._report import rig_status
+        from ._extras.report import rig_status
 
         return rig_status(self)
 
@@ -109,7 +103,7 @@ class Rig:
     def __repr__(self) -> str:
         if self._claimed is None:
             return "<Rig, released>"
-        from ._report import rig_table
+        from ._extras.report import rig_table
 
         return rig_table(self)
 

@@ -1,7 +1,10 @@
 """All that differs between `machine` and `busio`.
 
-Objects are told apart by what they can do, so stand-ins work, and only the side in use is loaded.
+Objects are told apart by what they can do, so stand-ins work too. I2C and output pins are here,
+because every chip needs them; the rest is loaded by the drivers that use it.
 """
+
+import time
 
 from micropython import const
 
@@ -9,41 +12,86 @@ from ..errors import BusError
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
 
-def open_i2c(bus: "Any", address: int, label: str) -> "Any":
-    """One chip on `bus`, with `write(data)`, `read(pointer, buffer)` and `check_free()`."""
-    if hasattr(bus, "writeto"):
+class Device:
+    """One chip on a `machine.I2C`, a `busio.I2C`, or anything that behaves as either."""
+
+    def __init__(self, bus: "Any", address: int, label: str) -> None:
+        self._busio: Any = None
+        if not hasattr(bus, "writeto"):
+            raise TypeError(label + ": i2c must be an I2C bus")
         if hasattr(bus, "try_lock"):
-            from ._i2c_busio import BusioDevice
+            from adafruit_bus_device.i2c_device import I2CDevice
 
-            return BusioDevice(bus, address, label)
-        from ._i2c_machine import MachineDevice
+            if hasattr(bus, "tca"):
+                from ._tca9548a import Guard
 
-        return MachineDevice(bus, address, label)
-    raise TypeError(label + ": i2c must be a machine.I2C or a busio.I2C")
+                bus = Guard(bus)
+            # Its probe is an empty write and a read, and HV881 may be given neither.
+            self._busio = I2CDevice(bus, address, probe=False)
+        self.bus = bus
+        self.address = address
+        self.label = label
+        self.stale = True  # for the driver: the chip may not hold what it was last sent
+
+    def transfer(self, data: "Any", reply: "Any" = None) -> None:
+        """Write `data`. With `reply`, `data` is a register, read into it after a repeated START.
+
+        With no `data`, only make sure that the bus is free.
+        """
+        bus = self.bus
+        locked = False
+        try:
+            if self._busio:
+                # Not I2CDevice's `with`, which waits for the lock for ever.
+                locked = bus.try_lock()
+                if not locked:
+                    locked = lock(bus)
+                if reply:
+                    self._busio.write_then_readinto(data, reply)
+                elif data:
+                    self._busio.write(data)
+                locked = False
+                bus.unlock()
+            elif reply:
+                # The one call with a repeated START on every port: ESP32 ignores stop=False.
+                bus.readfrom_mem_into(self.address, data[0], reply)
+            elif data and bus.writeto(self.address, data) != len(data):
+                # Only writeto's count tells of a refused byte; writeto_mem drops it.
+                raise OSError("short write")
+        except BaseException as error:
+            raise failure(self, error, locked)
 
 
-def bus_error(label: str, cause: "BaseException | str") -> BaseException:
-    """What to raise for a failed transfer. Error numbers differ by port, so none is read."""
-    if isinstance(cause, (str, OSError, RuntimeError, ValueError)):
-        return BusError("%s: transfer failed (%s); check power and wiring" % (label, cause))
-    return cause
+def lock(bus: "Any") -> bool:
+    """Wait up to 100 ms for a lock that was busy."""
+    for _ in range(100):
+        time.sleep(0.001)
+        if bus.try_lock():
+            return True
+    raise OSError("bus lock never released")
 
 
-def check_pins(label: str, **pins: "Any") -> None:
-    """Refuse what is neither None nor a pin, before any of them is driven."""
-    for name, pin in pins.items():
-        if not (pin is None or hasattr(pin, "switch_to_output") or hasattr(pin, "init")):
-            raise TypeError("%s: %s must be a machine.Pin or a DigitalInOut" % (label, name))
+def failure(device: "Any", error: BaseException, locked: bool) -> BaseException:
+    """Let go of the bus, and say what to raise. Error numbers differ by port, so none is read."""
+    if locked:
+        try:
+            device.bus.unlock()
+        except OSError:
+            pass  # a multiplexer on the same dead bus, whose guard has let go
+    if isinstance(error, (OSError, RuntimeError, ValueError)):
+        return BusError("%s: transfer failed (%s); check power and wiring" % (device.label, error))
+    return error
 
 
-def output(pin: "Any", level: bool) -> "Callable[[bool], None]":
+def output(pin: "Any", level: bool, label: str) -> "Any":
     """Make `pin` an output at `level`, with no glitch between. Returns its setter."""
     if hasattr(pin, "switch_to_output"):
         pin.switch_to_output(value=level)
         return lambda level: setattr(pin, "value", level)
+    if not hasattr(pin, "init"):
+        raise TypeError("%s: %r is no pin" % (label, pin))
     pin.init(pin.OUT, value=level)
     return pin.value

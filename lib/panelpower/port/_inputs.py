@@ -1,24 +1,41 @@
-"""Pins that are read, or let go of."""
+"""Pins that are read, or driven only now and then."""
 
 from micropython import const
 
+from . import output
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
 
-def as_input(pin: "Any", pull_up: bool = False) -> "Callable[[], Any]":
-    """Stop driving `pin`. Returns its reader. `pull_up` is for open-drain outputs."""
-    if not hasattr(pin, "switch_to_input"):
-        pin.init(pin.IN, pin.PULL_UP if pull_up else None)
-        return pin.value
-    pin.switch_to_input()
-    if pull_up:
-        try:
-            from digitalio import Pull
+class Input:
+    """Makes `pin` an input. `pull_up` is for a chip's open-drain outputs."""
 
-            pin.switch_to_input(pull=Pull.UP)
-        except (ImportError, RuntimeError, ValueError):
-            pass  # not every pin has one, which is why the manuals ask for a resistor
-    return lambda: pin.value
+    def __init__(self, pin: "Any", pull_up: bool = False) -> None:
+        self._pin = pin
+        self._busio = hasattr(pin, "switch_to_input")
+        self.release()
+        if pull_up and not self._busio:
+            pin.init(pin.IN, pin.PULL_UP)
+        elif pull_up:
+            try:
+                from digitalio import Pull
+
+                pin.switch_to_input(pull=Pull.UP)
+            except (ImportError, RuntimeError, ValueError):
+                pass  # not every pin has one, which is why the manuals ask for a resistor
+
+    def read(self) -> bool:
+        return bool(self._pin.value if self._busio else self._pin.value())
+
+    def drive_high(self) -> None:
+        self.driven = True
+        output(self._pin, True, "")
+
+    def release(self) -> None:
+        if self._busio:
+            self._pin.switch_to_input()
+        else:
+            self._pin.init(self._pin.IN, None)
+        self.driven = False

@@ -16,13 +16,12 @@ _NUDGES = const(8)
 class Pwm:
     """Touches nothing until it is used."""
 
-    def __init__(self, pwm: "Any", label: str, name: str, bus: "Any") -> None:
+    def __init__(self, pwm: "Any", label: str, name: str) -> None:
         self._is_machine = hasattr(pwm, "duty_u16")
         if not (self._is_machine or hasattr(pwm, "duty_cycle")):
             raise TypeError("%s: %s must be a machine.PWM or a PWMOut" % (label, name))
         self._pwm = pwm
         self._name = "%s: the PWM on %s" % (label, name.upper())
-        self._clock = clock_of(bus)
         self._running = False
         self.hz = 0
 
@@ -35,12 +34,12 @@ class Pwm:
         else:
             self._pwm.duty_cycle = duty
 
-    def stop(self) -> None:
+    def stop(self, bus: "Any") -> None:
         """Go low, and see the period out: RP2040 freezes the level if it is released sooner."""
         self.drive(0)
         if self._running and self.hz:
             self._running = False
-            self._clock.sleep_ms(1000 // self.hz + 1)
+            clock_of(bus).sleep_ms(1000 // self.hz + 1)
 
     def tune(self, hz: int, low: int, high: int, insist: bool = True) -> int:
         """Run as near to `hz` as the hardware can within `low` to `high`, and say at what.

@@ -2,80 +2,77 @@
 
 from micropython import const
 
-from . import bus_error, output
-from .clock import await_lock
+from . import failure, lock, output
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
     from typing import Any
 
 
 class SpiDevice:
     """Not SPIDevice, which waits for the lock for ever, and selects before the clock is low."""
 
-    def __init__(self, bus: "Any", select: "Any", baudrate: int, label: str) -> None:
-        self._has_lock = hasattr(bus, "try_lock")
-        if not hasattr(bus, "write_readinto"):
-            raise TypeError(label + ": spi must be a machine.SPI or a busio.SPI")
+    def __init__(self, bus: "Any", pin: "Any", baudrate: int, label: str) -> None:
+        if not hasattr(bus, "write_readinto") or pin is None:
+            raise TypeError(label + ": needs an SPI bus and a pin for ENA")
+        self._busio = hasattr(bus, "try_lock")
         self.bus = bus
         self.label = label
-        self._select_pin = select
+        self._pin = pin
         self._select: Any = None
         self._baudrate = baudrate
-        self._locked = False
+        self.stale = True  # for the driver: the chip may not hold what it was last sent
 
-    def send(self, frames: "Sequence[Any]", count: int, replies: "Any" = None) -> None:
+    def transfer(self, frames: list, count: int, replies: "Any" = None) -> None:
         """Send the first `count` frames, each under a select of its own.
 
         Each must be safe to latch twice. With `replies`, what comes back is read into those.
         """
+        bus = self.bus
+        locked = False
         try:
-            self._lock()
-            self._configure()
-            # A neighbour's clock polarity may stay on the pin until the next transfer.
-            self.bus.write(frames[0])
-            if self._select is None:
-                # Only now, with the clock low: Blinka drives a new output low first.
-                self._select = output(self._select_pin, True)
-            for index in range(count):
-                self._frame(frames[index], replies and replies[index])
-            self._unlock()
+            if self._busio:
+                locked = bus.try_lock()
+                if not locked:
+                    locked = lock(bus)
+            self._start(frames[0])
+            self._send(frames, count, replies)
+            if locked:
+                locked = False
+                bus.unlock()
         except BaseException as error:
-            self._unlock()
-            raise bus_error(self.label, error)
+            raise failure(self, error, locked)
 
-    def _lock(self) -> None:
-        if self._has_lock:
-            self._locked = self.bus.try_lock()
-            if not self._locked:
-                self._locked = await_lock(self.bus)
-
-    def _unlock(self) -> None:
-        if self._locked:
-            self._locked = False
-            self.bus.unlock()
-
-    def _configure(self) -> None:
-        # Every time: a neighbour may have changed the mode.
-        if self._has_lock:
+    def _start(self, frame: bytearray) -> None:
+        # Every time: a neighbour may have changed the mode. And its clock polarity may stay on
+        # the pin until the next transfer, so make one that nobody is selected for.
+        if self._busio:
             self.bus.configure(baudrate=self._baudrate, polarity=0, phase=0)
         else:
             self.bus.init(baudrate=self._baudrate, polarity=0, phase=0)
+        self.bus.write(frame)
+        if self._select is None:
+            self._select = output(
+                self._pin, True, self.label
+            )  # only now: Blinka drives it low first
 
-    def _frame(self, frame: "Any", reply: "Any") -> None:
+    def _send(self, frames: list, count: int, replies: "Any") -> None:
+        bus = self.bus
+        select = self._select
+        index = 0
         try:
-            self._select(False)
-            if reply:
-                self.bus.write_readinto(frame, reply)
-            else:
-                self.bus.write(frame)
+            while index < count:
+                select(False)
+                if replies:
+                    bus.write_readinto(frames[index], replies[index])
+                else:
+                    bus.write(frames[index])
+                select(True)
+                index += 1
         except BaseException:
-            # Deselecting latches whatever was shifted in, so push a torn frame out first.
             try:
-                self.bus.write(frame)
-            except Exception:
-                pass
+                # Deselecting latches whatever was shifted in, so push a torn frame out first.
+                bus.write(frames[index % count])
+            finally:
+                select(True)
             raise
-        finally:
-            self._select(True)

@@ -6,64 +6,50 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any, Protocol
-
-    class Clock(Protocol):
-        def ticks_ms(self) -> int: ...
-        def sleep_ms(self, ms: int) -> None: ...
-
+    from typing import Any
 
 # CircuitPython's ticks wrap at 2**29, MicroPython's at a multiple of it.
 _TICKS_MASK = const(0x1FFFFFFF)
-_LOCK_WAIT_MS = const(100)
 
 
-def clock_of(bus: "Any") -> "Clock":
-    """The clock for chips on `bus`: a virtual bench's, or else the runtime's."""
-    clock = getattr(bus, "virtual_clock", None)
-    if clock is not None:
+def clock_of(bus: "Any") -> "Any":
+    """`ticks_ms()` and `sleep_ms()` for chips on `bus`: a virtual bench's, or the runtime's."""
+    clock = getattr(bus, "virtual_clock", None) or time
+    if hasattr(clock, "ticks_ms") and hasattr(clock, "sleep_ms"):
         return clock
-    if hasattr(time, "ticks_ms") and hasattr(time, "sleep_ms"):
-        return time  # type: ignore[return-value]
-    from . import _clock_busio
+    from . import _ticks
 
-    return _clock_busio  # type: ignore[return-value]
+    return _ticks
 
 
-def elapsed_ms(now: int, then: int) -> int:
+def elapsed_ms(now: int, start: int) -> int:
     """The time between two readings of `ticks_ms()`, across a wrap, for up to six days."""
-    return (now - then) & _TICKS_MASK
-
-
-def await_lock(bus: "Any") -> bool:
-    """Take a lock that was busy, or raise OSError."""
-    clock = clock_of(bus)
-    for _ in range(_LOCK_WAIT_MS):
-        clock.sleep_ms(1)
-        if bus.try_lock():
-            return True
-    raise OSError("other code never releases the bus lock")
+    return (now - start) & _TICKS_MASK
 
 
 class Timer:
     """Runs out no sooner than the time it was last started with."""
 
     def __init__(self, bus: "Any") -> None:
-        self._clock = clock_of(bus)
-        self._started = self._ms = 0
+        self.clock = clock_of(bus)
+        self._start = self._ms = 0
 
     def start(self, ms: int) -> None:
-        self._started = self._clock.ticks_ms()
+        self._start = self.clock.ticks_ms()
         self._ms = ms + 1  # the first tick may be all but over
 
     def left_ms(self) -> int:
-        left = self._ms and self._ms - elapsed_ms(self._clock.ticks_ms(), self._started)
+        left = self._ms and self._ms - elapsed_ms(self.clock.ticks_ms(), self._start)
         if left <= 0:
             left = self._ms = 0  # so that it stays run out when the ticks come round again
         return left
 
+    def nap(self) -> None:
+        """Pause between two polls."""
+        self.clock.sleep_ms(min(self.left_ms(), 5) or 1)
+
     def wait(self) -> None:
-        left = self.left_ms()
-        if left:
-            self._clock.sleep_ms(left)
+        """Pause until it has run out."""
+        if self.left_ms():
+            self.clock.sleep_ms(self.left_ms())
             self._ms = 0
