@@ -1,0 +1,268 @@
+"""Talk to MicroPython or CircuitPython on a serial port, through mpremote."""
+
+import ast
+import codecs
+import io
+import re
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from typing import Any, Self
+
+from mpremote.transport import TransportError
+from mpremote.transport_serial import SerialTransport
+
+from .attached import find_port
+from .errors import ToolError
+
+_PATIENCE_S = 20.0  # for an answer that is due; a program that is starting up may be slow to stop
+_POLL_S = 0.05
+_RAW_BANNER = b"raw REPL; CTRL-B to exit\r\n"
+_PROMPTS = (b">>> ", b"... ")
+_LEAVE_KEYS = ("\x1d", "\x18")  # Ctrl-] and Ctrl-X, as in mpremote
+_STATUS_BAR = re.compile(r"\x1b\]0;.*?\x1b\\")  # CircuitPython sets the terminal's title
+_IDENTIFY = """\
+import sys
+print(repr((sys.implementation.name, sys.implementation.version[:3],
+    getattr(sys.implementation, "_machine", sys.platform), getattr(sys.implementation, "_mpy", 0))))
+"""
+
+
+class DeviceError(ToolError):
+    """The port cannot be opened, or the device has stopped answering."""
+
+
+class RemoteError(ToolError):
+    """Code on the device raised. It has `output` and `traceback`."""
+
+    def __init__(self, output: str, traceback: str) -> None:
+        super().__init__(traceback.rstrip())
+        self.output = output
+        self.traceback = traceback
+
+
+class Device:
+    """A board at its raw REPL. Opening it stops its program and starts the interpreter afresh.
+
+    `port` is a serial port or a pyserial URL; None finds the one attached board.
+    """
+
+    runtime: str  # "micropython" or "circuitpython"
+    version: tuple[int, ...]
+    machine: str  # such as "Raspberry Pi Pico with RP2040"
+    mpy_version: int  # 0 if it cannot import .mpy files
+
+    def __init__(self, port: str | None = None) -> None:
+        self.port = port or find_port()
+        self._raw = False
+        try:
+            self._transport = SerialTransport(self.port)
+        except (TransportError, ValueError) as error:
+            raise DeviceError(
+                f"cannot open {self.port}; check that the board is plugged in, that no other "
+                "program has the port open, and that you are allowed to use it"
+            ) from error
+        self._serial = self._transport.serial
+        try:
+            self.soft_reset()
+            self.runtime, self.version, self.machine, mpy = ast.literal_eval(self.run(_IDENTIFY))
+        except BaseException:
+            self.close()
+            raise
+        self.mpy_version = mpy & 0xFF
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Leave the board at its ordinary prompt, or running, and free the port."""
+        with suppress(OSError):
+            if self._raw:
+                self._transport.exit_raw_repl()
+        with suppress(OSError):
+            self._transport.close()
+        self._serial.close()
+        self._raw = False
+
+    def run(
+        self,
+        code: str,
+        on_output: Callable[[str], object] | None = None,
+        *,
+        timeout_s: float | None = _PATIENCE_S,
+    ) -> str:
+        """Run code and return what it printed; names stay defined until a soft reset.
+
+        With `on_output`, text goes there as it comes instead. `timeout_s` is the longest silence.
+        Ctrl-C is passed on to the device, and raised here once its code has ended.
+        """
+        printed: list[str] = []
+        decoder = codecs.getincrementaldecoder("utf-8")("replace")
+
+        def show(data: bytes) -> None:
+            if text := decoder.decode(data.replace(b"\r", b"").replace(b"\x04", b"")):
+                (on_output or printed.append)(text)
+
+        with self._link():
+            if not self._raw:
+                self._enter_raw()
+            self._serial.timeout = _PATIENCE_S
+            with redirect_stdout(io.StringIO()):  # mpremote prints what it did not expect
+                self._transport.exec_raw_no_follow(code or "\n")
+            self._raw = False  # until the code has ended
+            try:
+                self._expect(b"\x04", timeout_s, show)
+            except KeyboardInterrupt:
+                self._serial.write(b"\x03")
+                self._expect(b"\x04", _PATIENCE_S, show)
+                raise
+            except BaseException:
+                with suppress(OSError):
+                    self._serial.write(b"\x03")  # nobody is listening to it any more
+                raise
+            traceback = self._expect(b"\x04", _PATIENCE_S)[:-1].decode(errors="replace")
+            self._raw = True
+        output = _STATUS_BAR.sub("", "".join(printed))
+        if traceback:
+            raise RemoteError(output, _STATUS_BAR.sub("", traceback).replace("\r", ""))
+        return output
+
+    def evaluate(self, expression: str) -> Any:
+        """The value of an expression whose repr is a literal."""
+        return ast.literal_eval(self.run(f"print(repr({expression}))"))
+
+    def soft_reset(self) -> None:
+        """Start the interpreter afresh, without running main.py or code.py."""
+        with self._link():
+            self._enter_raw()
+            self._serial.write(b"\x04")
+            self._expect(b"soft reboot", _PATIENCE_S)
+            self._expect(_RAW_BANNER, _PATIENCE_S)
+
+    def restart(self) -> None:
+        """Start the interpreter afresh, and let it run main.py or code.py."""
+        with self._link():
+            self._leave_raw()
+            self._serial.write(b"\x04")
+            self._expect(b"soft reboot", _PATIENCE_S)
+
+    def terminal(self, *lines: str) -> None:
+        """Type `lines` at the ordinary prompt, then join it to this terminal until Ctrl-].
+
+        If standard input is not a terminal, its lines are typed, and its end leaves.
+        """
+        with self._link():
+            self._leave_raw()
+            _display(_PROMPTS[0])
+            for line in lines:
+                self._type(line)
+            if sys.stdin.isatty():
+                self._converse()
+            else:
+                for line in sys.stdin:
+                    self._type(line.rstrip("\r\n"))
+        _display(b"\n")
+
+    def _type(self, line: str) -> None:
+        self._serial.write(line.encode() + b"\r")
+        self._expect(b"\n", _PATIENCE_S, _display)
+        self._expect(_PROMPTS, None, _display)
+
+    def _converse(self) -> None:
+        from serial.tools.miniterm import Console
+
+        left = threading.Event()
+
+        def relay() -> None:
+            try:
+                while not left.is_set():
+                    _display(self._serial.read(max(1, self._serial.in_waiting)))
+            except OSError:
+                _display(b"\r\nThe board has gone. Press a key.\r\n")
+
+        self._serial.timeout = _POLL_S
+        reader = threading.Thread(target=relay, daemon=True)
+        console = Console()
+        console.setup()
+        reader.start()
+        try:
+            while (key := console.getkey()) and key not in _LEAVE_KEYS:
+                self._serial.write(key.replace("\n", "\r").encode())
+        finally:
+            left.set()
+            reader.join()
+            console.cleanup()
+
+    def _enter_raw(self) -> None:
+        # One Ctrl-C, so that a program's clean-up is not cut short. Ctrl-A is repeated: a busy
+        # board may drop it, and CircuitPython takes the first as its "any key".
+        self._serial.write(b"\r\x03")
+        deadline = time.monotonic() + _PATIENCE_S
+        while time.monotonic() < deadline:
+            self._serial.write(b"\r\x01")
+            with suppress(TimeoutError):
+                self._expect(_RAW_BANNER, 0.5, deadline=deadline)
+                # Several may be answered; a line of our own shows where the answers end.
+                self._serial.write(b"\x01print('ready', end='!')\x04")
+                self._expect(b"ready!\x04\x04", _PATIENCE_S)
+                self._raw = True
+                return
+        raise DeviceError(
+            f"no MicroPython or CircuitPython prompt on {self.port}; check that this is the "
+            "board's port and that it has that firmware, or press its reset button"
+        )
+
+    def _leave_raw(self) -> None:
+        if not self._raw:
+            self._enter_raw()
+        self._raw = False
+        self._transport.exit_raw_repl()
+        self._expect(_PROMPTS[0], _PATIENCE_S)
+
+    def _expect(
+        self,
+        ending: bytes | tuple[bytes, ...],
+        silence_s: float | None,
+        consume: Callable[[bytes], object] | None = None,
+        *,
+        deadline: float = float("inf"),
+    ) -> bytes:
+        """Read up to `ending` and no further. What `consume` takes is not kept."""
+        self._serial.timeout = _POLL_S
+        data = bytearray()
+        heard = time.monotonic()
+        while not data.endswith(ending):
+            byte = self._serial.read(1)
+            now = time.monotonic()
+            if byte:
+                heard = now
+                data += byte
+                if consume:
+                    consume(byte)
+                    del data[:-8]
+            if now > deadline or (silence_s is not None and now - heard > silence_s):
+                raise TimeoutError(f"silent for {silence_s:g} s")
+        return bytes(data)
+
+    @contextmanager
+    def _link(self) -> Iterator[None]:
+        try:
+            yield
+        except BrokenPipeError:  # our own standard output; pyserial raises its own errors
+            raise
+        except (OSError, TransportError) as error:
+            self._raw = False
+            raise DeviceError(
+                f"lost the board on {self.port} ({error}); check the cable, and try again"
+            ) from error
+
+
+def _display(data: bytes) -> None:
+    sys.stdout.flush()
+    sys.stdout.buffer.write(data)
+    sys.stdout.buffer.flush()
