@@ -6,7 +6,6 @@ CircuitPython needs Adafruit's library: circup install asyncio
 import asyncio
 
 import panelpower
-from panelpower.channels import Lights
 from panelpower.epaper import EPaper
 from panelpower.fade import Fader
 from panelpower.monitor import Event, Monitor
@@ -18,14 +17,14 @@ def report(event: Event) -> None:
     print("%s: %s (%s)" % (event.chip, event.what, event.kind))
 
 
-async def switch_on(chip: Lights) -> None:
-    chip.start_on()
-    while not chip.poll_on():
+async def switch_on(rig: Rig, name: str) -> None:
+    rig[name].start_on()
+    while not rig[name].poll_on():
         await asyncio.sleep(0.005)
 
 
 async def fade_in(rig: Rig) -> None:
-    await switch_on(rig.backlight)
+    await switch_on(rig, "backlight")
     fader = Fader(rig.backlight)
     fader.start(0.1, 800)
     await fader.run()
@@ -33,7 +32,7 @@ async def fade_in(rig: Rig) -> None:
 
 
 async def signal(rig: Rig) -> None:
-    await switch_on(rig.keypad)
+    await switch_on(rig, "keypad")
     fader = Fader(rig.keypad)
     blink(fader, 150, 150, brightness=0.2, repeat=3, channels=0)
     await fader.run()
