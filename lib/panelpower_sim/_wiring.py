@@ -1,5 +1,6 @@
 """Putting chips on a bench, from a board file or by hand."""
 
+from ._load import load
 from .bench import KINDS, model_class
 from .wires import I2CWire, SPIWire
 
@@ -16,6 +17,11 @@ def wire_board(bench: "Bench", board: "dict[str, Any]", hardware: "dict[str, Any
     for name in hardware:
         if name not in chips:
             raise ValueError("hardware: the board has no chip %r" % name)
+    # The largest modules are compiled first, while a board still has the room.
+    load("model")
+    for kind in ("MAX20444C", "MAX17135"):
+        if any(entry.get("chip") == kind for entry in chips.values()):
+            model_class(kind)
     for name in sorted(buses):
         _wire_bus(bench, buses, name, 0)
     for name in sorted(chips):

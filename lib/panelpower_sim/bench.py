@@ -1,5 +1,6 @@
 """The bench: virtual chips, the wires between them and the controller, and time."""
 
+from ._load import load
 from ._timeline import Timeline
 from .net import Net, pin_id
 from .wires import I2CWire, SPIWire
@@ -39,7 +40,7 @@ def model_class(kind: str) -> "Any":
     """The class that models a kind of chip, imported now."""
     for name in _PARTS:
         if name.lower() == str(kind).lower():
-            return getattr(__import__("panelpower_sim." + name.lower(), None, None, [name]), name)
+            return getattr(load(name.lower()), name)
     raise ValueError("no model of %r; there are %s" % (kind, ", ".join(_PARTS)))
 
 
@@ -237,8 +238,11 @@ class Bench(Timeline):
                 return
 
     def _maker(self) -> "Any":
-        name = "panelpower_sim." + ("_machine_port" if self.style == "machine" else "circuitpython")
-        return __import__(name, None, None, ["make_pin"])
+        load("_machine_pins")
+        if self.style == "busio":
+            return load("circuitpython")
+        load("_machine_buses")
+        return load("_machine_port")
 
     def _claim(self, pins: "list[Any]", make: "Any", *arguments: "Any") -> "Any":
         pins = [pin_id(pin) for pin in pins if pin is not None]

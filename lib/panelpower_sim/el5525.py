@@ -1,6 +1,6 @@
 """EL5525: a daisy chain of 18-channel gamma references."""
 
-from .model import TIMING, WIRING, Model
+from .model import Model
 from .net import Net
 
 TYPE_CHECKING = False
@@ -25,17 +25,6 @@ class EL5525(Model):
         ("power_up_level", (0, 512), "every level at power-up"),
         ("partial_frame_latches", (True, False), "ENA rising latches whatever was shifted in"),
     )
-    RULES = {
-        "sclk-high": (WIRING, "SCLK was high when ENA fell"),
-        "spi-mode": (WIRING, "SPI mode %d; it takes mode 0"),
-        "test-bit": ((), "word 0x%04X has the test bit set"),
-        "channel": ((), "word 0x%04X addresses a channel past 17"),
-        "partial-frame": ((), "frame of %d bits; the chain takes %d, in whole words"),
-        "osc-contention": (WIRING, "EXT_OSC is driven while OSC_SELECT is low"),
-        "osc-missing": (WIRING, "OSC_SELECT is high with no clock on EXT_OSC: the outputs droop"),
-        "osc-too-fast": (WIRING, "EXT_OSC runs at %d Hz, over 70 kHz"),
-        "osc-pulse": (WIRING + TIMING, "EXT_OSC needs pulses of 4 us and a duty over 30%%"),
-    }
 
     def __init__(self, chips: int = 1, vref_low: "Any" = 2.0, vref_high: "Any" = 13.0) -> None:
         if chips < 1:

@@ -1,6 +1,6 @@
 """HV881: sixteen EL lamps, write-only."""
 
-from .model import HISTORY, WIRING, Model, choose
+from .model import Model, choose
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,15 +20,6 @@ class HV881(Model):
         ("power_up_level", (0, 15), "every level at power-up, and once they are lost"),
         ("short_write_applies", (False, True), "each byte acts as it arrives"),
     )
-    RULES = {
-        "read": ((), "read from a write-only chip"),
-        "empty-write": ((), "probed with an empty write"),
-        "frame-length": ((), "write of %d bytes; it takes exactly 8"),
-        "enable-before-levels": (WIRING + HISTORY, "EN stays high with the levels unknown"),
-        "sel-range": (WIRING, "SEL runs at %d Hz while lit, outside 1600 to 8000"),
-        "sel-duty": (WIRING, "SEL has a duty of %d%% while lit, not 50%%"),
-        "sel-stopped": (WIRING, "SEL stands still while a lamp is lit"),
-    }
 
     def __init__(self, address: int = 0x06, oscillator_hz: float = 200) -> None:
         self.address = choose(self.KIND, address, (0x06,))

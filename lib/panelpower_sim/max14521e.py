@@ -1,7 +1,7 @@
 """MAX14521E: four EL lamps."""
 
 from ._curve import Curve
-from .model import HISTORY, WIRING, Model, choose
+from .model import Model, choose
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,16 +22,6 @@ class MAX14521E(Model):
         ("startup_us", (1000, 0, 5000), "from RB high to the first answer"),
         ("revision", (2, 3), "the low nibble of the identity"),
     )
-    RULES = {
-        "levels-not-applied": ((), "levels were written, but never applied with 0x0A"),
-        "read-after-stop": ((), "read of 0x%02X after a STOP, which resets the pointer"),
-        "reserved-register": ((), "write to the reserved register 0x0B"),
-        "shape": ((), "SHAPE 1x is marked Do Not Use"),
-        "audio-channels": ((), "frequency modulation needs all four AU bits"),
-        "enable-before-boost": (HISTORY, "enabled before the boost frequency was written"),
-        "enable-before-levels": (HISTORY, "enabled before the levels were set"),
-        "aux-rate": (WIRING, "the PWM on AUX is outside 100 kHz to 10 MHz in an amplitude mode"),
-    }
 
     def __init__(self, address: int = 0x78) -> None:
         self.address = choose(self.KIND, address, range(0x78, 0x7C))

@@ -1,7 +1,7 @@
 """MAX17135: e-paper rails, VCOM and two thermometers."""
 
 from ._curve import Curve
-from .model import HISTORY, TIMING, WIRING, Model, choose
+from .model import Model, choose
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,20 +46,6 @@ class MAX17135(Model):
         ("answers_while_storing", (True, False), "it acknowledges during a memory write"),
         ("temperature_low_bits", (0, 0x7F), "the don't-care bits of a temperature"),
     )
-    RULES = {
-        "temperature-one-byte": ((), "one-byte read of a temperature, which can hang SDA"),
-        "burst": ((), "a burst from 0x%02X; it takes one register a transfer"),
-        "read-only": ((), "write to 0x%02X, which takes none"),
-        "hvinp-range": ((), "HVINP code 0x%02X is past 0x0C"),
-        "hvinp-while-on": (HISTORY, "HVINP changed while the rails are on"),
-        "vcom-early": (TIMING + HISTORY, "VCOM enabled without power-good"),
-        "vcom-left-on": (WIRING + HISTORY, "VCOM stays enabled after the rails were switched off"),
-        "memory-rails-off": (HISTORY, "memory written with the rails off"),
-        "memory-early": (TIMING + HISTORY, "memory written before power-good"),
-        "memory-voltage": ((), "memory written with POS at %d V; it needs over 7.3"),
-        "memory-timing-incomplete": (HISTORY, "timing stored before all of t1 to t8 were written"),
-        "memory-interrupted": (TIMING, "a memory write was not given its 110 ms"),
-    }
 
     def __init__(
         self,

@@ -1,6 +1,6 @@
 """MAX20444C: four LED strings behind a boost converter."""
 
-from .model import HISTORY, WIRING, Model, choose
+from .model import Model, choose
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,20 +39,6 @@ class MAX20444C(Model):
         ("latches_clear_on", ("fall", "rise"), "the edge of ENA that clears latched faults"),
         ("converts_while_off", (True, False), "a conversion ends without the converter running"),
     )
-    RULES = {
-        "enable-before-levels": (HISTORY, "enabled before every on-time register was written"),
-        "disable-while-on": (HISTORY, "DISABLE changed while ENA is set"),
-        "disable-order": ((), "DISABLE is 0x%02X; strings go highest first"),
-        "psen-while-on": (HISTORY, "PSEN changed while ENA is set"),
-        "hybrid-zero": ((), "internal hybrid dimming with a zero in TON2 to TON4"),
-        "on-time": ((), "an on-time under 500 ns (1 to 9 counts)"),
-        "overcurrent": ((), "%d mA a string, past the chip's 132"),
-        "read-only": ((), "write to 0x%02X, which takes none"),
-        "burst": ((), "a burst while enabled, on a chip without auto-increment"),
-        "dim-changed": (WIRING, "DIM went from %d to %d Hz after the chip had learnt it"),
-        "dim-slow": (WIRING, "DIM runs at %d Hz, under 90"),
-        "fsen-driven": (WIRING, "FSEN was driven when EN rose and its resistor was read"),
-    }
 
     def __init__(
         self,

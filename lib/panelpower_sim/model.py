@@ -9,15 +9,6 @@ if TYPE_CHECKING:
 
     from .bench import Bench
 
-# What judging a rule needs besides the bytes on the bus.
-TIMING = ("timing",)
-WIRING = ("pins",)
-HISTORY = ("history",)  # everything that the chip was told since its reset
-
-_COMMON_RULES = {
-    "bus-speed": (TIMING, "the bus runs at %d Hz, faster than the chip allows"),
-    "pin-contention": (WIRING, "the controller drives pin %s against the chip's output"),
-}
 _AFTERMATH_US = 100_000  # what begins this soon after an injected failure is put down to it
 _REALTIME_GRACE_US = 250_000  # on a board, the models themselves take milliseconds
 
@@ -32,7 +23,6 @@ class Model:
     OUTPUTS: tuple[str, ...] = ()
     FAULTS: tuple[str, ...] = ()
     SWITCHES: "tuple[tuple[str, tuple[Any, ...], str], ...]" = ()  # the default value is first
-    RULES: dict[str, tuple[tuple[str, ...], str]] = {}
 
     address: int | None = None
 
@@ -195,7 +185,9 @@ class Model:
 
     def _break(self, rule: str, *details: object) -> None:
         bench = self.bench
-        needs, text = self.RULES.get(rule) or _COMMON_RULES[rule]
+        from .rules import COMMON, RULES
+
+        needs, text = COMMON.get(rule) or RULES[self.KIND][rule]
         if bench._failing or (self._surprised and "history" in needs):
             return
         if not any(each in bench.unjudged for each in needs + (rule,)):

@@ -9,6 +9,7 @@ import pytest
 
 import panelpower_sim
 from panelpower_sim import FAILURES, KINDS, Bench, model_class
+from panelpower_sim.rules import RULES
 from support.sim_bytes import Talk
 
 PACKAGE = Path(panelpower_sim.__file__).parent
@@ -233,7 +234,7 @@ def test_every_model_starts_idle_and_is_in_the_manual(kind):
     assert not model.energized
     assert model.probes().keys() == model.units().keys()
     manual = (PACKAGE.parent.parent / "docs" / "simulator.md").read_text(encoding="utf-8")
-    for name in [*cls.RULES, *(switch[0] for switch in cls.SWITCHES)]:
+    for name in [*RULES[kind], *(switch[0] for switch in cls.SWITCHES)]:
         assert f"`{name}`" in manual
 
 
@@ -242,7 +243,7 @@ def test_it_imports_nothing_of_the_drivers():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
             names += [node.module] if isinstance(node, ast.ImportFrom) and not node.level else []
-            assert set(names) <= {"math", "time", "typing", "collections.abc"}, path
+            assert set(names) <= {"gc", "sys", "math", "time", "typing", "collections.abc"}, path
 
 
 def test_on_real_micropython():
