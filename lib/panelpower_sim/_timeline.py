@@ -5,7 +5,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any
 
-    from .records import Violation
+    from .records import Ticker, Violation
 
 _TICKS_MASK = (1 << 29) - 1
 _FREE_READS = 20  # more reads than this at one instant are a busy loop
@@ -73,11 +73,13 @@ class Timeline:
             self._stopwatch.sleep_us(span)
         self._catch_up()
 
-    def every(self, callback: "Callable[[], object]", *, ms: float = 0, us: int = 0) -> None:
+    def every(self, callback: "Callable[[], object]", *, ms: float = 0, us: int = 0) -> "Ticker":
         """Call back at each multiple of the interval from now, to sample the probes."""
         from .records import Ticker
 
-        self._parts.append(Ticker(self, callback, round(ms * 1000 + us)))
+        ticker = Ticker(self, callback, round(ms * 1000 + us))
+        self._parts.append(ticker)
+        return ticker
 
     def _catch_up(self) -> None:
         if self.realtime and not self._moving:

@@ -76,14 +76,25 @@ def _hex(data: bytearray) -> str:
 
 
 class Ticker:
+    """What `Bench.every` returns."""
+
     def __init__(self, timeline: "Timeline", callback: "Callable[[], object]", us: int) -> None:
-        if us < 1:
-            raise ValueError("the interval must be at least 1 us")
         self._timeline = timeline
         self._callback = callback
+        self.restart(us)
+
+    def restart(self, us: int) -> None:
+        """Call back at each multiple of this interval from now."""
+        if us < 1:
+            raise ValueError("the interval must be at least 1 us")
+        now = self._timeline.now_us
         self._interval_us = us
+        self.stop()
+        self._timeline._wake(self, now + us)
+
+    def stop(self) -> None:
+        """Call back no more, until `restart`."""
         self._due = None
-        timeline._wake(self, timeline.now_us + us)
 
     def _update(self) -> None:
         self._timeline._wake(self, self._timeline._now + self._interval_us)

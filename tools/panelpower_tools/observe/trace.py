@@ -1,0 +1,107 @@
+"""A line for each transfer, pin change and broken rule on a bench."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import groupby
+from typing import Any, TextIO
+
+from panelpower_sim import Bench
+
+from .explain import Explainer, broken, explain_frame, hexadecimal, line, milliseconds
+
+
+class _Tracer:
+    def __init__(self, bench: Bench, output: TextIO) -> None:
+        self._bench = bench
+        self._output = output
+        self._width = max(map(len, bench.models), default=0)
+        self._explainers: dict[Any, Explainer] = {}
+        self._frames: dict[Any, tuple[int, bytearray]] = {}  # since each chain's ENA fell
+        self._pins: dict[Any, str] = {}
+        self._transfers = bench.transfers
+        self._waiting: list[str] = []
+
+    def on_transfer(self, transfer: Any) -> None:
+        self._transfers += 1
+        waiting, self._waiting = self._waiting, []
+        if transfer.kind == "i2c":
+            self._i2c(transfer)
+        else:
+            self._spi(transfer)
+        if transfer.failure:
+            self._say(transfer.end_us, transfer.wire.name, f"injected failure: {transfer.failure}")
+        self._waiting += waiting
+        self._flush()
+
+    def on_pin(self, net: Any) -> None:
+        state = "high" if net.level else "low"
+        if net.frequency:
+            state = f"PWM at {net.frequency:.6g} Hz, {net.duty:.1%}"
+        changed = self._pins.get(net) != state
+        self._pins[net] = state
+        for model, pin in net.ends:
+            if pin != "ENA" and changed:
+                self._say(self._bench.now_us, model.name, f"pin {pin} {state}")
+            elif net.level and model in self._frames:
+                start_us, frame = self._frames.pop(model)
+                self._say(start_us, model.name, explain_frame(model, frame))
+
+    def on_violation(self, violation: Any) -> None:
+        self._say(violation.time_us, violation.chip, broken(violation))
+
+    def close(self) -> None:
+        for model, (start_us, frame) in self._frames.items():
+            self._say(start_us, model.name, f"never latched: ENA stays low  [{hexadecimal(frame)}]")
+        self._transfers = self._bench.transfers  # one may have been left without its STOP
+        self._flush()
+
+    def _i2c(self, transfer: Any) -> None:
+        for address, group in groupby(transfer.segments, lambda segment: segment.address):
+            segments = list(group)
+            # A chip that did not answer took no part, but may still be known by its address.
+            models = [chip for chip in transfer.chips if chip.address == address] or [
+                chip for chip in transfer.wire.chips if chip.address == address
+            ]
+            if len(models) == 1 or (models and transfer.chips):
+                model = models[0]
+                if model not in self._explainers:
+                    self._explainers[model] = Explainer(model)
+                self._say(
+                    segments[0].start_us, model.name, self._explainers[model].explain(segments)
+                )
+            else:
+                self._say(segments[0].start_us, f"0x{address:02X}", "no answer")
+
+    def _spi(self, transfer: Any) -> None:
+        if not transfer.sent:
+            return
+        for model in transfer.chips:
+            self._frames.setdefault(model, (transfer.start_us, bytearray()))[1].extend(
+                transfer.sent
+            )
+        if not transfer.chips:
+            text = f"no chip selected  [{hexadecimal(transfer.sent)}]"
+            self._say(transfer.start_us, transfer.wire.name, text)
+
+    def _say(self, time_us: int, chip: str, text: str) -> None:
+        self._waiting.append(line(milliseconds(time_us), chip.ljust(self._width), text))
+        self._flush()
+
+    def _flush(self) -> None:
+        # What happens during a transfer is told after it, as its effect.
+        if self._transfers == self._bench.transfers:
+            waiting, self._waiting = self._waiting, []
+            for text in waiting:
+                print(text, file=self._output)
+
+
+@contextmanager
+def tracing(bench: Bench, output: TextIO) -> Iterator[None]:
+    """Print what happens on the bench."""
+    tracer = _Tracer(bench, output)
+    bench.observers.append(tracer)
+    try:
+        yield
+    finally:
+        bench.observers.remove(tracer)
+        tracer.close()
