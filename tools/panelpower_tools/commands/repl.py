@@ -1,0 +1,34 @@
+"""Open a prompt with `rig` and each chip by name.
+
+Tab completes, and help() lists what the chips can do. Leaving switches everything off: Ctrl-] on a
+board, Ctrl-D with --simulate.
+"""
+
+import argparse
+
+from panelpower_sim import Bench
+
+from ..device import Device
+from ..running import add_place_arguments, chosen_board, prompt, virtual
+from ..running.remote import Remote
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_place_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    board = chosen_board(args)
+    status = 0
+    if args.simulate:
+        bench = Bench(board)
+        with virtual.session(bench):
+            status = prompt.interact(bench)
+        virtual.require_clean(bench)
+    else:
+        with Device(args.port) as device:
+            remote = Remote(device, board)
+            print(f"{device.machine} on {device.port}. Ctrl-] switches off and leaves.")
+            remote.prompt()
+    print("Everything is off.")
+    return status

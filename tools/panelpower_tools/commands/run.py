@@ -1,0 +1,35 @@
+"""Run a script on a board, or on virtual chips.
+
+The script's panelpower.load() gets the board that --board names. However the script ends,
+everything is switched off. No file on the device is changed.
+"""
+
+import argparse
+from pathlib import Path
+
+from panelpower_sim import Bench
+
+from ..device import Device
+from ..running import Script, add_place_arguments, chosen_board, read_script, virtual
+from ..running.remote import Remote
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("script", type=Path, metavar="SCRIPT", help="a Python file")
+    add_place_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    board = chosen_board(args)
+    script = read_script(args.script)
+    if args.simulate:
+        return _simulate(script, Bench(board))
+    with Device(args.port) as device:
+        return Remote(device, board).run_script(script)
+
+
+def _simulate(script: Script, bench: Bench) -> int:
+    with virtual.session(bench):
+        status = virtual.execute(script)
+    virtual.require_clean(bench)
+    return status

@@ -1,0 +1,57 @@
+"""Give a user's code a board, virtual or attached, and leave that board switched off."""
+
+import argparse
+from dataclasses import dataclass
+from pathlib import Path
+
+from .. import boardfile
+from ..check import require_valid
+from ..errors import ToolError
+from ..text import open_text
+
+_DEFAULT_BOARD = "pico"
+
+
+@dataclass(frozen=True)
+class Script:
+    path: Path
+    source: str
+
+
+def read_script(path: Path) -> Script:
+    """A script in any encoding. One that does not compile never gets near a chip."""
+    with open_text(path) as stream:
+        source = stream.read()
+    try:
+        compile(source, str(path), "exec", dont_inherit=True)
+    except SyntaxError as error:
+        raise ToolError(f"{path}:{error.lineno or 1}: {error.msg}") from None
+    except (ValueError, RecursionError, MemoryError) as error:
+        raise ToolError(f"{path} is no Python script: {error}") from None
+    return Script(path, source)
+
+
+def add_place_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add --board, and --port or --simulate."""
+    parser.add_argument(
+        "--board",
+        metavar="NAME_OR_FILE",
+        help="a shipped board, or your board file "
+        f"(default: the one on the device; {_DEFAULT_BOARD} with --simulate)",
+    )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--port", metavar="DEVICE", help="the board's serial port (default: the one attached)"
+    )
+    where.add_argument("--simulate", action="store_true", help="use virtual chips on this computer")
+
+
+def chosen_board(args: argparse.Namespace) -> dict | None:
+    """The checked description that the arguments name, or None for the device's own."""
+    if args.port == "":  # an unset shell variable must not mean "any board"
+        raise ToolError("--port is empty")
+    if args.board is None and not args.simulate:
+        return None
+    file = boardfile.read(_DEFAULT_BOARD if args.board is None else args.board)
+    require_valid(file)
+    return file.board

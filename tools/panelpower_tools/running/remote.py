@@ -1,0 +1,176 @@
+"""Scripts and prompts on an attached board. Nothing here writes to its files."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from ..device import Device, RemoteError
+from ..errors import ToolError
+from . import Script, lending
+from .virtual import exit_status
+
+_SLOW_S = 120.0  # a board compiles the drivers from source before it says anything
+_INTERRUPTS = 3
+
+_STORED = """\
+def _stored():
+    try:
+        import board_config
+        return board_config.BOARD, type(getattr(board_config, "PORT", None)).__name__
+    except Exception as error:
+        return None, repr(error)
+"""
+# Neither runtime can make a module, but a class does as well.
+_OVERRIDE = """\
+import sys
+class board_config:
+    BOARD = {board!r}
+    {port}
+sys.modules["board_config"] = board_config
+del board_config
+"""
+_VIRTUAL_PORT = "PORT = __import__('panelpower_sim').Bench(BOARD, realtime=True)"
+# The clean-up is on the device, so that it happens even if this computer has gone.
+_RUN = """\
+import panelpower
+_rigs, _status = [], None
+def _remembering(*args, _load=panelpower.load, **options):
+    _rigs.append(_load(*args, **options))
+    return _rigs[-1]
+panelpower.load = _remembering
+try:
+    exec({source!r}, {{"__name__": "__main__"}})
+except SystemExit as _stop:
+    _status = _stop.args[0] if _stop.args else None
+finally:
+    for _rig in reversed(_rigs):
+        try:
+            _rig.deinit()
+        except Exception:
+            pass
+"""
+_STATUS = "_status if _status is None or isinstance(_status, int) else str(_status)"
+_CLOSE_PROMPT = """\
+import sys
+if "panelpower.repl" in sys.modules:
+    sys.modules["panelpower.repl"].rig.deinit()
+"""
+_TAKE_OVER = "import panelpower\npanelpower.load().deinit()"
+
+
+class Remote:
+    """A device whose `panelpower.load()` gets `board`, or its own board file if that is None."""
+
+    def __init__(self, device: Device, board: dict | None) -> None:
+        self._device = device
+        self._installed = lending.installed(device)
+        device.run(_STORED)
+        stored, port = _evaluate(device, "_stored()")
+        if board is None and stored is None:
+            raise ToolError(
+                f"the device has no usable board_config.py ({port}); give --board, or deploy one"
+            )
+        virtual = stored is not None and port == "Bench"
+        if virtual:
+            print("note: this device was deployed with --simulate", file=sys.stderr)
+        self._override = ""
+        if board is not None:
+            self._require_drivers(board)
+            if not virtual:
+                _require_mcu(device, board.get("mcu"))
+            if board != stored:
+                self._override = _OVERRIDE.format(board=board, port=_VIRTUAL_PORT * virtual)
+
+    def run_script(self, script: Script) -> int:
+        """Run a script, showing what it prints, and return its exit status."""
+        loans = lending.loans(script, self._installed)
+        with self._ending_off():
+            self._start_afresh()
+            for code in loans:
+                self._device.run(code, timeout_s=_SLOW_S)
+            try:
+                self._device.run(_RUN.format(source=script.source), _show, timeout_s=None)
+            except RemoteError as error:
+                trace = re.sub(r'  File "<stdin>".*\n', "", error.traceback)
+                print(trace.replace('"<string>"', f'"{script.path}"'), end="", file=sys.stderr)
+                return 1
+            return exit_status(self._device.evaluate(_STATUS))
+
+    def prompt(self) -> None:
+        """Join this terminal to the device's prompt, with the rig loaded."""
+        lines = ["from panelpower.repl import *"]
+        with self._ending_off():
+            self._start_afresh()
+            if self._override and self._device.runtime == "circuitpython":
+                lines.insert(0, f"exec({self._override!r})")  # it forgets all as prompts change
+            try:
+                self._device.terminal(*lines)
+            finally:
+                with suppress(RemoteError):
+                    self._device.run(_CLOSE_PROMPT)
+
+    def self_test(self, high_voltage: bool) -> bool:
+        """Run the self-test, which switches off by itself, and return whether it passed."""
+        self._start_afresh()
+        code = f"from panelpower import selftest\n_passed = selftest.run({high_voltage=})"
+        self._device.run(code, _show, timeout_s=_SLOW_S)
+        return self._device.evaluate("_passed")
+
+    def _require_drivers(self, board: dict) -> None:
+        if self._installed is not None:
+            drivers = {f"panelpower.{entry['chip'].lower()}" for entry in board["chips"].values()}
+            lacking = sorted(drivers - self._installed.modules)
+            if lacking:
+                raise ToolError(
+                    f"the device lacks {', '.join(lacking)}; `panelpower deploy` this board first"
+                )
+
+    def _start_afresh(self) -> None:
+        self._device.soft_reset()
+        if self._override:
+            self._device.run(self._override, timeout_s=_SLOW_S)
+
+    @contextmanager
+    def _ending_off(self) -> Iterator[None]:
+        try:
+            yield
+        finally:
+            self._switch_off()
+
+    def _switch_off(self) -> None:
+        # A reset ends timers and frees pins. Then a new rig takes over whatever is still on.
+        why = "interrupted"
+        for _ in range(_INTERRUPTS):
+            try:
+                self._start_afresh()
+                self._device.run(_TAKE_OVER, timeout_s=_SLOW_S)
+            except KeyboardInterrupt:
+                print("Switching off first.", file=sys.stderr)
+                continue
+            except ToolError as error:
+                why = str(error).splitlines()[-1]
+                break
+            return
+        raise ToolError(
+            f"cannot confirm that everything is off ({why}); cut the power before you touch "
+            "the board, and try `panelpower selftest`"
+        )
+
+
+def _evaluate(device: Device, expression: str) -> tuple:
+    device.run(f"_value = {expression}", timeout_s=_SLOW_S)
+    try:
+        return device.evaluate("_value")
+    except (SyntaxError, ValueError):
+        return None, "it is not plain data"
+
+
+def _require_mcu(device: Device, wanted: str | None) -> None:
+    found = re.search(r"\bwith (rp2040|esp32s3|esp32)$", device.machine.lower().replace("-", ""))
+    if found and wanted not in (None, found[1]):
+        raise ToolError(f'the board file is for "{wanted}", but the device is {device.machine}')
+
+
+def _show(text: str) -> None:
+    print(text, end="", flush=True)

@@ -1,0 +1,90 @@
+"""Scripts on virtual chips, through real Blinka and on virtual time."""
+
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from types import ModuleType
+from typing import Any
+from unittest.mock import patch
+
+import panelpower
+from panelpower_sim import Bench
+
+from ..errors import ToolError
+from ..simulate import simulated
+from . import Script
+
+
+@contextmanager
+def session(bench: Bench) -> Iterator[None]:
+    """Inside, `panelpower.load()` gets the bench's board. Afterwards everything is off."""
+    rigs = []
+    load = panelpower.load
+
+    def remembering(*args: Any, **options: Any) -> Any:
+        rigs.append(load(*args, **options))
+        return rigs[-1]
+
+    with simulated(bench, "blinka"), patch.object(panelpower, "load", remembering):
+        try:
+            yield
+        finally:
+            sys.modules.pop("panelpower.repl", None)  # its rig belongs to this bench
+            vars(panelpower).pop("repl", None)
+            for rig in reversed(rigs):
+                with suppress(panelpower.PanelPowerError):
+                    rig.deinit()
+            _take_over(bench)
+
+
+def _take_over(bench: Bench) -> None:
+    # Drivers that the code built by itself are out of reach, but a new rig starts with all off.
+    if any(model.enabled for model in bench.models.values()):
+        bench.claimed.clear()
+        for wire in bench.wires.values():
+            wire.locked = False
+        with suppress(panelpower.PanelPowerError):
+            panelpower.load(bench.board, port=bench).deinit()
+
+
+def require_clean(bench: Bench) -> None:
+    """Raise if a datasheet rule was broken, or a chip could not be switched off."""
+    problems = [f"broken rule: {line}" for line in bench.finish()]
+    problems += [f"{name} is still on" for name, model in bench.models.items() if model.energized]
+    if problems:
+        raise ToolError("on the virtual chips:\n  " + "\n  ".join(problems))
+
+
+def execute(script: Script) -> int:
+    """Run a script as `python` would, and return its exit status."""
+    main = ModuleType("__main__")
+    main.__file__ = str(script.path)
+    with (
+        patch.object(sys, "argv", [str(script.path)]),
+        # Last, so that a code.py beside the script does not hide the standard library's.
+        patch.object(sys, "path", [*sys.path, str(script.path.resolve().parent)]),
+    ):
+        own, sys.modules["__main__"] = sys.modules["__main__"], main
+        try:
+            exec(compile(script.source, main.__file__, "exec", dont_inherit=True), vars(main))
+        except SystemExit as stop:
+            return exit_status(stop.code)
+        except (KeyboardInterrupt, BrokenPipeError):
+            raise
+        except BaseException as error:
+            below_this_frame = error.__traceback__ and error.__traceback__.tb_next
+            sys.stdout.flush()
+            traceback.print_exception(type(error), error, below_this_frame)
+            return 1
+        finally:
+            sys.modules["__main__"] = own
+    return 0
+
+
+def exit_status(code: object) -> int:
+    """What `sys.exit(code)` means."""
+    if code is None or isinstance(code, int):
+        return int(code or 0)
+    print(code, file=sys.stderr)
+    return 1
