@@ -2,15 +2,14 @@
 
 from micropython import const
 
-from ._registers import Registers
-from .channels import Channels, attempt
+from .channels import Channels
 from .errors import BusError, StateError
-from .port import Device, output
-from .port.clock import Timer
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
+
+    from ._registers import Registers
 
 _START_MS = const(3)  # MAX20444C takes up to 2 ms; MAX14521E's time is not published
 
@@ -22,7 +21,7 @@ class Gated(Channels):
     A subclass supplies `_identify`, and a `_write_out` that begins with `_wake()`.
     """
 
-    _registers: Registers
+    _registers: "Registers"
     _gate: "Any" = None
     _asleep = False
 
@@ -53,25 +52,6 @@ class Gated(Channels):
         """
         self.off()
         self._sleep()
-
-    def _connect(self, bus: Device, pin: "Any") -> None:
-        self._bus = self._registers.bus = bus
-        self._registers.touch()
-        self._timer = Timer(bus.bus)
-        if pin is not None:
-            self._gate = output(pin, False, self._label)
-            self._asleep = True
-        try:
-            self._take_over()
-        except BaseException:
-            # An earlier program may have left the chip on.
-            attempt(self._sleep if self._gate else self._take_over)
-            raise
-
-    def _take_over(self) -> None:
-        if not self._gate:
-            self._identify()
-        self._switch_off()
 
     def _commit(self) -> None:
         self._registers.commit()

@@ -83,11 +83,12 @@ def _bus(rig: "Rig", name: str, made: dict) -> "Any":
     if name not in made:
         spec = rig._board["buses"][name]
         if "multiplexer" in spec:
-            from .port._mux import Channel
+            from .port._mux import Channel, Multiplexers
 
-            family = made.setdefault((spec["bus"],), [])
-            parent = _bus(rig, spec["bus"], made)
-            made[name] = Channel(parent, _schema.address_of(spec), spec["channel"], family)
+            family = ("multiplexers on", spec["bus"])
+            if family not in made:
+                made[family] = Multiplexers(_bus(rig, spec["bus"], made))
+            made[name] = Channel(made[family], _schema.address_of(spec), spec["channel"])
         else:
             make = rig._port.spi_bus if _schema.is_spi(spec) else rig._port.i2c_bus
             made[name] = _claim(rig, ("buses", name), make, spec)

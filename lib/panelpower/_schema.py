@@ -151,8 +151,10 @@ def _bus(path: tuple, bus: dict, buses: dict, used: dict) -> "Iterator[Problem]"
     if "multiplexer" in bus:
         yield from _keys(path, bus, "multiplexer bus channel", "address")
         yield from _one_of(path, bus, "multiplexer", ["TCA9548A"])
-        plain = [name for name in sorted(buses) if "scl" in buses[name]]
-        yield from _one_of(path, bus, "bus", plain)
+        if "scl" not in buses.get(str(bus.get("bus")), ()):
+            yield from _one_of(
+                path, bus, "bus", sorted(name for name in buses if "scl" in buses[name])
+            )
         yield from _integer(path, bus, "channel", 0, 7)
         yield from _integer(path, bus, "address", 0x70, 0x77)
         return
@@ -191,9 +193,9 @@ def _chip(path: tuple, entry: dict, buses: dict, used: dict) -> "Iterator[Proble
         yield from _keys(path + ("pins",), entry["pins"], needed, pin_names[len(needed) :])
         if isinstance(entry["pins"], dict):
             yield from _pins(path + ("pins",), entry["pins"], pin_names, used)
-    fitting = [name for name in sorted(buses) if is_spi(buses[name]) == on_spi]
-    if "bus" in entry and entry["bus"] not in fitting:
-        has = ", ".join(fitting) or "none"
+    bus = buses.get(entry.get("bus")) if isinstance(entry.get("bus"), str) else None
+    if "bus" in entry and (bus is None or is_spi(bus) != on_spi):
+        has = ", ".join([name for name in sorted(buses) if is_spi(buses[name]) == on_spi]) or "none"
         wanted = "SPI" if on_spi else "I2C"
         yield path + ("bus",), "%r is no %s bus; the board has %s" % (entry["bus"], wanted, has)
     elif "bus" in entry and not on_spi:
@@ -204,7 +206,7 @@ def _on_i2c(path: tuple, entry: dict, buses: dict, used: dict) -> "Iterator[Prob
     root = entry["bus"]
     channel = None
     if "multiplexer" in buses[root]:
-        channel = (address_of(buses[root]), buses[root].get("channel"))
+        channel = str((address_of(buses[root]), buses[root].get("channel")))
         root = str(buses[root].get("bus"))
     frequency = buses.get(root, {}).get("frequency", 0)
     if entry["chip"] != "HV881" and type(frequency) is int and frequency > 400_000:
@@ -212,11 +214,12 @@ def _on_i2c(path: tuple, entry: dict, buses: dict, used: dict) -> "Iterator[Prob
     address = address_of(entry)
     if type(address) is int:
         # A chip on the parent bus hears all that goes through a multiplexer.
-        others = used.setdefault((root, address), [])
-        for other, other_channel in others:
-            if None in (channel, other_channel) or channel == other_channel:
-                yield path, "address 0x%02X is also %s" % (address, place_of(other))
-        others.append((path, channel))
+        taken = used.setdefault((root, address), {})  # by channel, None being the parent
+        rivals = list(taken) if channel is None else [None, channel]
+        for rival in sorted(rivals, key=str):
+            if rival in taken:
+                yield path, "address 0x%02X is also %s" % (address, place_of(taken[rival]))
+        taken[channel] = path
 
 
 def _sequence(board: dict, names: "list[str]") -> "Iterator[Problem]":

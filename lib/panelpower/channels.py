@@ -117,8 +117,8 @@ class Channels(Driver):
 
     _levels: "list[int]"
     _max_level: int
-    # `_direct`: a level may be sent by itself, since no other is held back.
-    _auto_write = _direct = True
+    _auto_write = True
+    _direct = False  # a level may be sent by itself, since no other is held back
 
     @property
     def max_level(self) -> int:
@@ -144,20 +144,21 @@ class Channels(Driver):
 
     @levels.setter
     def levels(self, values: "Any") -> None:
+        own = self._levels
+        kind, top = int, self._max_level  # looking these up takes longer than the checks do
         try:
-            # Only integers have an integer sum, and these three loop faster than Python does.
-            if not (
-                len(values) == len(self._levels)
-                and sum(values).__class__ is values[0].__class__ is int
-                and 0 <= min(values) <= max(values) <= self._max_level
-            ):
+            if len(values) != len(own):
                 raise TypeError
+            for index in range(len(own)):
+                level = values[index]
+                if level.__class__ is not kind or not 0 <= level <= top:
+                    raise TypeError
         except (TypeError, LookupError):
             from ._extras import levels
 
             values = levels.check(self, values)
-        for index in range(len(values)):
-            self._levels[index] = values[index]
+        for index in range(len(own)):
+            own[index] = values[index]
         self._update()
 
     @property

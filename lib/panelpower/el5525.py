@@ -33,7 +33,6 @@ class EL5525(Channels):
     """
 
     _KIND = _label = "EL5525"
-    _max_level = 1023
     _bus: "Any" = None
     _oscillator: "Any" = None
 
@@ -67,6 +66,7 @@ class EL5525(Channels):
         from ._extras import checks
 
         self._levels = [0] * (checks.integer(self, "chips", chips, 1, 256) * _OUTPUTS)
+        self._max_level = 1023
         checks.integer(self, "baudrate", baudrate, 1_000, 5_000_000)
         self._references = checks.references(self, vref_low, vref_high, chips)
         checks.pins(self, ena, osc_select)
@@ -80,7 +80,10 @@ class EL5525(Channels):
         self._timer = Timer(spi)
         self._held = self._levels[:]  # by the chips, unless the bus is stale
         self._queued = bytearray(chips)  # words in the frames, for each chip
-        self._frames = [bytearray(2 * chips) for _ in range(_OUTPUTS)]
+        buffer = memoryview(bytearray(2 * len(self._levels)))
+        self._frames = [
+            buffer[start : start + 2 * chips] for start in range(0, len(buffer), 2 * chips)
+        ]
         try:
             if self._oscillator:
                 self._oscillator.start()

@@ -22,13 +22,13 @@ class HV881(Channels):
 
     _KIND = "HV881"
     _label = "HV881 at 0x06"
-    _max_level = 15
     _sel: "Any" = None
 
     def __init__(
         self, i2c: "Any", *, en: "Any" = None, sel: "Any" = None, **settings: "Any"
     ) -> None:
         self._levels = [0] * 16
+        self._max_level = 15
         if sel is not None:
             from ._sel import Sel
 

@@ -78,7 +78,7 @@ class MAX14521E(Gated):
         max_voltage: float = 300,
         **settings: "Any",
     ) -> None:
-        from ._extras import checks
+        from ._extras import checks, takeover
 
         self._label = checks.label(self, address, (0x78, 0x79, 0x7A, 0x7B))
         self._max_voltage = checks.number(self, "max_voltage", max_voltage, 10, 300)
@@ -95,7 +95,7 @@ class MAX14521E(Gated):
         checks.pins(self, rb)
         checks.apply(self, settings)
 
-        self._connect(Device(i2c, address, self._label), rb)
+        takeover.gated(self, Device(i2c, address, self._label), rb)
         if self._aux_hz:
             self.audio(**self.audio_settings)  # now that the PWM may be tuned
         self.show()

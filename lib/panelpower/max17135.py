@@ -5,16 +5,13 @@ from micropython import const
 from ._registers import Registers
 from ._settings import Field, OnDemand
 from .channels import Driver, attempt
-from .port import Device, output
-from .port.clock import Timer
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
 _CONFIG = const(0x01)  # sensor SHUTDOWN[0]; 0x00 and 0x04 are the temperatures
-_STATUS = const(0x05)  # diode SHORT[2], OPEN[1], BUSY[0]
-_ID = const(0x07)  # 0x4D, after the revision
+_STATUS = const(0x05)  # diode SHORT[2], OPEN[1], BUSY[0]; then the revision, and the ID 0x4D
 _DVR = const(0x08)  # VCOM: -0.5 V, and -10 mV a step
 _ENABLE = const(0x09)  # CEN[1], EN[0], each ORed with its pin
 _FAULT = const(0x0A)  # POK[7], OT, HVINNSC, HVINPSC, FBNG, HVINN, HVINP, FBPG[0]
@@ -23,7 +20,6 @@ _RATE = const(0x0F)
 _T1 = const(0x10)  # t1 to t4: GVEE, NEG, POS and GVDD going up, in ms
 _T8 = const(0x17)  # t8 back to t5: the same going down
 
-_KEPT = const(b"\x08\x10\x11\x12\x13\x14\x15\x16\x17")  # those that the memory fills at power-up
 _SETTINGS = const(b"\x01\x08\x0b\x0f\x10\x11\x12\x13\x14\x15\x16\x17")
 _POK = const(0x80)
 _SOFT_MS = const(20)  # the soft starts of HVINP, HVINN and the last rail
@@ -100,8 +96,7 @@ class MAX17135(Driver):
 
     _en: "Any" = None
     _cen: "Any" = None
-    _pok: "Any" = None
-    _fault_pin: "Any" = None
+    _warming: "Any"  # a Timer, until the sensor's first result
     _storing: "Any" = None  # a Timer, while the memory is being written
     _phase = _DOWN
     _bits = 0  # what _ENABLE should hold
@@ -118,7 +113,7 @@ class MAX17135(Driver):
         flt: "Any" = None,
         **settings: "Any",
     ) -> None:
-        from ._extras import checks
+        from ._extras import checks, takeover
 
         self._registers = registers = Registers(_T8 + 1, 1, self._write_out)
         registers.image[_HVINP] = 10  # 15 V
@@ -126,28 +121,7 @@ class MAX17135(Driver):
         checks.pins(self, en, cen, pok, flt)
         checks.apply(self, settings)
 
-        # The datasheet's "90h" includes the read/write bit.
-        self._bus = registers.bus = Device(i2c, 0x48, self._label)
-        self._timer = Timer(i2c)
-        self._warming = Timer(i2c)  # until the sensor's first result
-        try:
-            if cen is not None:
-                self._cen = output(cen, False, self._label)
-            self._take_over()
-        except BaseException:
-            attempt(self._take_over)  # an earlier program may have left it on
-            raise
-        finally:
-            if en is not None:
-                self._en = output(en, False, self._label)
-        if pok is not None or flt is not None:
-            from .port._inputs import Input
-
-            self._pok = None if pok is None else Input(pok).read
-            self._fault_pin = None if flt is None else Input(flt, True).read
-        for register in _KEPT:
-            if not registers.is_unsent(register):  # not among the settings
-                registers.image[register] = registers.read(register)
+        takeover.max17135(self, i2c, en, cen, pok, flt)
         self._refresh()
 
     def store_vcom(self, *, confirm: bool = False) -> None:
@@ -173,13 +147,6 @@ class MAX17135(Driver):
     def deinit(self) -> None:
         """Switch off. The bus and pins stay the caller's to release."""
         self.off()
-
-    def _take_over(self) -> None:
-        registers = self._registers
-        registers.identify(_ID, 0x4D)
-        if registers.read(_ENABLE) or registers.read(_FAULT) & _POK:
-            self._timer.start(255 + _SOFT_MS)  # it goes down by an earlier program's timing
-        registers.write(_ENABLE, 0)
 
     def _ready(self) -> Registers:
         # A memory write that is disturbed, or loses its supply, is spent all the same.

@@ -9,7 +9,7 @@ from ._gated import Gated
 from ._registers import Registers
 from ._settings import Field, OnDemand
 from .channels import attempt
-from .errors import BusError, StateError
+from .errors import StateError
 from .port import Device
 
 TYPE_CHECKING = const(False)
@@ -32,6 +32,7 @@ _DIM_EXT = const(0x08)
 _HDIM = const(0x04)
 _HW_RST = const(0x04)
 
+_TON_BITS = const(0xFF8)  # in Registers.unsent
 _SHORTEST = const(10)  # 500 ns
 _STOPPED = const(0x3C35)  # the bits of _health() with which the boost does not run
 
@@ -83,7 +84,6 @@ class MAX20444C(Gated):
 
     _dim: "Any" = None
     _fsen: "Any" = None
-    _fault_pin: "Any" = None
     _measuring: "Any" = None  # a Timer
     _hz = 203
     _max_level = 99_014
@@ -106,7 +106,7 @@ class MAX20444C(Gated):
         max_current: "float | None" = None,
         **settings: "Any",
     ) -> None:
-        from ._extras import checks
+        from ._extras import checks, takeover
 
         self._label = checks.label(self, address, (0x68, 0x6E))
         self._levels = [0] * checks.integer(self, "strings", strings, 1, 4)
@@ -129,15 +129,7 @@ class MAX20444C(Gated):
         checks.pins(self, en, fltb, fsen)
         checks.apply(self, settings)
 
-        bus = Device(i2c, address, self._label)
-        if fltb is not None or fsen is not None:
-            from .port._inputs import Input
-
-            # FSEN is never driven low: the chip reads its resistor for the address.
-            self._fsen = None if fsen is None else Input(fsen)
-            self._fault_pin = None if fltb is None else Input(fltb, True).read
-        self._connect(bus, en)
-        self._try_burst()
+        takeover.max20444c(self, Device(i2c, address, self._label), en, fltb, fsen)
         if image[_IMODE] & _DIM_EXT:
             _more().retime(self, True, self._hz, "pwm_frequency" in settings)  # tunes the PWM
         self.show()
@@ -169,19 +161,6 @@ class MAX20444C(Gated):
         self._registers.identify(_ID, 0x44)
         self._revision = self._registers.read(_ID + 1) & 0x0F
         self._registers.read(_DIAG)  # clears HW_RST: a reset before now, or by us, is no fault
-
-    def _try_burst(self) -> None:
-        # Auto-increment is undocumented. If it is missing, both bytes land in TON1's high byte,
-        # which is harmless while off and is rewritten next.
-        registers = self._registers
-        registers.write(_TON1 + 1, 0xAA)
-        registers.image[_TON1] = registers.image[_TON1 + 1] = 0x33
-        try:
-            registers.write_span(_TON1, 2)
-        except BusError:
-            registers.can_burst = False
-        if registers.read(_TON1 + 1) != 0x33:
-            registers.can_burst = False
 
     def _update(self) -> None:
         if self._auto_write:
@@ -243,6 +222,9 @@ class MAX20444C(Gated):
     def _write_out(self) -> None:
         self._wake()
         registers = self._registers
+        if not registers.unsent & ~_TON_BITS:  # the usual case, made quick
+            registers.flush(_TON1, _TON_LSB)
+            return
         if registers.image[_ISET] & _ENA and registers.is_unsent(_DISABLE):
             self._diagnose()  # all is unsent after a failure, which may have been a loss of power
         if not registers.image[_ISET] & _ENA:

@@ -1,4 +1,4 @@
-"""A board file's channels of a TCA9548A I2C multiplexer."""
+"""A board file's channels of TCA9548A I2C multiplexers."""
 
 from micropython import const
 
@@ -10,53 +10,66 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-class Channel:
-    """Behaves as a `machine.I2C`, on either runtime."""
+class Multiplexers:
+    """All those on one bus. At most one channel among them is open, and only for a transfer."""
 
-    def __init__(self, parent: "Any", address: int, channel: int, family: "list[Channel]") -> None:
-        self._parent = parent
-        self._switch = Device(parent, address, "its TCA9548A at 0x%02X" % address)
-        self._mask = bytes((1 << channel,))
-        self._pointer = bytearray(1)
-        self._devices: dict[int, Any] = {}
-        self._family = family  # every channel on this parent, of any multiplexer
-        self._may_be_open = True  # an earlier program may have left it so
-        self.virtual_clock = getattr(parent, "virtual_clock", None)
-        family.append(self)
+    def __init__(self, bus: "Any") -> None:
+        self.bus = bus
+        self._devices: dict[int, Device] = {}
+        self._maybe_open: list[int] = []
+        self._byte = bytearray(1)
 
-    def writeto(self, address: int, data: "Any") -> int:
-        self._transfer(address, data, None)
-        return len(data)
+    def add(self, address: int) -> None:
+        if address not in self._devices:
+            self._devices[address] = Device(self.bus, address, "its TCA9548A at 0x%02X" % address)
+            self._maybe_open.append(address)  # an earlier program may have left it so
 
-    def readfrom_mem_into(self, address: int, register: int, buffer: "Any") -> None:
-        self._pointer[0] = register
-        self._transfer(address, self._pointer, buffer)
-
-    def _transfer(self, address: int, data: "Any", reply: "Any") -> None:
-        device = self._devices.get(address)
-        if device is None:
-            device = self._devices[address] = Device(self._parent, address, "behind a TCA9548A")
+    def transfer(self, channel: "Channel", address: int, data: "Any", reply: "Any") -> None:
+        if address not in self._devices:
+            self._devices[address] = Device(self.bus, address, "behind a TCA9548A")
         try:
-            self._open()
-            device.transfer(data, reply)
+            self._close()
+            if channel.address not in self._maybe_open:
+                self._maybe_open.append(channel.address)
+            self._switch(channel.address, channel.mask)
+            self._devices[address].transfer(data, reply)
         except BusError as error:
             raise OSError(str(error).split(";")[0])  # the chip's own message adds the advice
         finally:
             self._close()
 
-    def _open(self) -> None:
-        for channel in self._family:
-            channel._close()
-        self._may_be_open = True
-        self._switch.transfer(self._mask)
+    def _switch(self, address: int, mask: int) -> None:
+        self._byte[0] = mask
+        self._devices[address].transfer(self._byte)
 
     def _close(self) -> None:
-        # Left open, it would hear another multiplexer's chips being addressed. But one that
-        # stays silent must not keep those from being switched off.
-        for _ in range(2 * self._may_be_open):
-            try:
-                self._switch.transfer(b"\0")
-            except BusError:
-                continue
-            self._may_be_open = False
-            return
+        # Left open, one would hear another's chips being addressed. But one that stays silent
+        # must not keep those from being switched off.
+        for index in range(len(self._maybe_open) - 1, -1, -1):
+            for _ in range(2):
+                try:
+                    self._switch(self._maybe_open[index], 0)
+                except BusError:
+                    continue
+                self._maybe_open.pop(index)
+                break
+
+
+class Channel:
+    """Behaves as a `machine.I2C`, on either runtime."""
+
+    def __init__(self, family: Multiplexers, address: int, number: int) -> None:
+        family.add(address)
+        self._family = family
+        self._pointer = bytearray(1)
+        self.address = address
+        self.mask = 1 << number
+        self.virtual_clock = getattr(family.bus, "virtual_clock", None)
+
+    def writeto(self, address: int, data: "Any") -> int:
+        self._family.transfer(self, address, data, None)
+        return len(data)
+
+    def readfrom_mem_into(self, address: int, register: int, buffer: "Any") -> None:
+        self._pointer[0] = register
+        self._family.transfer(self, address, self._pointer, buffer)

@@ -59,15 +59,23 @@ class SpiDevice:
     def _send(self, frames: list, count: int, replies: "Any") -> None:
         bus = self.bus
         select = self._select
+        # A DigitalInOut's setter would take longer than the frame, so that is set directly.
+        pin = hasattr(self._pin, "switch_to_output") and self._pin
         index = 0
         try:
             while index < count:
-                select(False)
+                if pin:
+                    pin.value = False
+                else:
+                    select(False)
                 if replies:
                     bus.write_readinto(frames[index], replies[index])
                 else:
                     bus.write(frames[index])
-                select(True)
+                if pin:
+                    pin.value = True
+                else:
+                    select(True)
                 index += 1
         except BaseException:
             try:

@@ -1,0 +1,146 @@
+import pytest
+from pytest import approx  # noqa: PT013
+
+from panelpower import BusError, StateError
+
+KIND = "EL5525"
+
+
+def selected_frames(lab, action):
+    """What was sent under ENA. Each update begins with a frame for nobody."""
+    first = len(lab.bench.log)
+    action()
+    return [bytes(transfer.sent).hex() for transfer in lab.bench.log[first + 1 :]]
+
+
+@pytest.mark.parametrize(
+    ("channel", "level", "word"),
+    [(0, 0, "0000"), (0, 1023, "03ff"), (0, 512, "0200"), (2, 513, "0a01"), (7, 31, "1c1f"), (17, 31, "441f")],
+)  # fmt: skip
+def test_table_3(lab, channel, level, word):
+    chip, model = lab.chip(KIND, levels=[1] * 18)
+    chip.on()
+    assert selected_frames(lab, lambda: chip.__setitem__(channel, level)) == [word]
+    assert model.levels[channel] == level
+
+
+def test_equation_1(lab):
+    chip, model = lab.chip(KIND)
+    chip.set_voltage(0, 7.5)
+    chip.set_voltage(-1, 12.99)
+    assert (chip[0], chip[17], chip.voltages[17]) == (512, 1023, 2 + 11 * 1023 / 1024)
+    chip.on()  # returns once they have settled
+    assert model.voltages == approx(chip.voltages)
+
+
+@pytest.mark.parametrize("volts", [13.0, 1.99])
+def test_out_of_reach(lab, volts):
+    chip, _ = lab.chip(KIND)
+    with pytest.raises(ValueError, match=r"channel 4.*from 2 to 12\.99"):
+        chip.set_voltage(4, volts)
+    with pytest.raises(IndexError, match="0 to 17"):
+        chip.set_voltage(18, 5)
+
+
+def test_off_is_vref_low(lab):
+    chip, model = lab.chip(KIND, switches={"power_up_level": 512}, levels=[900] * 18)
+    assert max(model.levels) == 0
+    chip.on()
+    chip.off()
+    lab.bench.advance(us=round(chip.settle_ms * 1000))
+    assert (set(model.voltages), chip[0]) == ({2.0}, 900)
+
+
+def test_a_chain_with_references_for_each_chip(lab):
+    chip, model = lab.chip(KIND, chips=3, vref_low=[0, 4, 8], vref_high=[4, 8, 16])
+    assert (len(chip), chip.vref_low, chip.vref_high) == (54, (0, 4, 8), (4, 8, 16))
+    chip.voltages = [1] * 18 + [6] * 18 + [14] * 18
+    chip.on()
+    assert chip.levels == (256,) * 18 + (512,) * 18 + (768,) * 18
+    assert model.voltages == approx(chip.voltages)
+    # The farthest chip's word goes first, and the idle ones repeat their channel A.
+    assert selected_frames(lab, lambda: chip.__setitem__(20, 5)) == ["030008050100"]
+    assert list(model.levels) == list(chip.levels)
+
+
+def test_a_chain_takes_as_many_frames_as_its_busiest_chip(lab):
+    chip, model = lab.chip(KIND, chips=3, auto_write=False, levels=range(300, 354))
+    chip.on()
+    for channel in (1, 5, 17, 53):
+        chip[channel] = 1000
+    assert len(selected_frames(lab, chip.show)) == 3
+    assert list(model.levels) == list(chip.levels)
+
+
+@pytest.mark.parametrize("chips", [1, 2, 19])
+def test_verify_chain_changes_no_output(lab, chips):
+    chip, model = lab.chip(KIND, chips=chips, levels=range(500, 500 + 18 * chips))
+    assert chip.verify_chain() is True
+    assert max(model.levels) == 0
+    chip.on()
+    assert chip.verify_chain() is True
+    assert list(model.levels) == list(chip.levels)
+    assert lab.traffic(chip.show) == []
+
+
+@pytest.mark.breaks_rules
+@pytest.mark.parametrize("real", [1, 2, 4])
+def test_verify_chain_sees_another_length(lab, real):
+    chip, _ = lab.chip(KIND, chips=3, hardware={"chips": real})
+    with pytest.raises(BusError, match=r"other words.*chips=3"):
+        chip.verify_chain()
+
+
+def test_verify_chain_sees_a_break(lab):
+    chip, model = lab.chip(KIND)
+    model.inject("SDO open")
+    with pytest.raises(BusError, match="nothing comes back"):
+        chip.verify_chain()
+
+
+def test_settling_of_the_datasheets_16_volt_step(lab):
+    chip, _ = lab.chip(KIND, False, vref_low=0, vref_high=16)
+    assert chip.settle_ms == approx(7.2)
+
+
+def test_the_oscillator(lab):
+    chip, model = lab.chip(KIND, levels=[100] * 18)
+    clock, select = lab.bench.net(20), lab.bench.net(21)
+    chip.on()
+    assert (select.level, chip.oscillator_frequency) == (1, approx(21_000, rel=0.01))
+    slow = chip.settle_ms
+    chip.oscillator_frequency = 70_000
+    assert 69_000 < model.oscillator_frequency == clock.frequency <= 70_000
+    assert (clock.duty, chip.settle_ms) == approx((0.5, slow * 0.3), rel=0.02)
+    chip.oscillator_frequency = None
+    assert (select.level, clock.duty, chip.oscillator_frequency) == (0, 0, None)
+    chip.oscillator_frequency = 30_000
+    chip.deinit()
+    assert (select.level, clock.duty) == (0, 0)
+    chip.on()
+    assert (select.level, clock.frequency) == (1, approx(30_000, rel=0.01))
+
+
+def test_a_clock_from_elsewhere(lab):
+    chip, _ = lab.chip(KIND, "OSC_SELECT")
+    assert (chip.oscillator_frequency, lab.bench.net(21).level) == (None, 0)
+    chip.oscillator_frequency = 42_000
+    assert (chip.settle_ms, lab.bench.net(21).level) == (approx(2.7), 1)
+
+
+@pytest.mark.parametrize(("pins", "hz"), [(False, 30_000), ("EXT_OSC", None)])
+def test_a_tied_osc_select_cannot_change_sides(lab, pins, hz):
+    chip, _ = lab.chip(KIND, pins)
+    before = chip.oscillator_frequency
+    with pytest.raises(StateError, match="OSC_SELECT"):
+        chip.oscillator_frequency = hz
+    chip.oscillator_frequency = before
+    chip.deinit()
+    assert (lab.bench.net(20).duty > 0) == (pins == "EXT_OSC")
+
+
+def test_it_has_no_brightness(lab):
+    chip, _ = lab.chip(KIND)
+    assert not hasattr(chip, "brightness")
+    with pytest.raises(AttributeError):
+        chip.brightness = 1.0

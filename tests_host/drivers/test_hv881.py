@@ -1,0 +1,143 @@
+import pytest
+
+import panelpower
+from panelpower import BusError, StateError
+from panelpower.hv881 import HV881
+from support.lab import board_of, entry
+
+KIND = "HV881"
+
+
+def test_lamp_1_is_the_low_nibble_of_byte_0(lab):
+    chip, model = lab.chip(KIND)
+    chip.on()
+    sent = lab.traffic(lambda: setattr(chip, "levels", range(16)))
+    assert sent == ["W 06: 10 32 54 76 98 BA DC FE"]
+    assert list(model.duties) == pytest.approx([level / 15 for level in range(16)])
+
+
+def test_nothing_is_sent_while_en_is_low(lab):
+    chip, model = lab.chip(KIND)
+    chip.fill(7)
+    chip.off()
+    assert lab.bench.transfers == 0
+    assert lab.traffic(chip.on) == ["W 06: 77 77 77 77 77 77 77 77"]
+    assert lab.traffic(chip.off) == ["W 06: 00 00 00 00 00 00 00 00"]
+    assert (model.enabled, chip.levels) == (False, (7,) * 16)
+    assert lab.traffic(chip.off) == []
+
+
+def test_without_en_off_is_level_0(lab):
+    chip, model = lab.chip(KIND, False, switches={"power_up_level": 15}, brightness=1.0)
+    assert max(model.levels) == 0
+    chip.on()
+    assert min(model.levels) == 15
+    chip.off()
+    chip.fill(9)
+    assert max(model.levels) == 0
+
+
+@pytest.mark.parametrize("mcu", ["rp2040", "esp32s3"])
+@pytest.mark.parametrize("hz", [200, 333.3, 1000])
+def test_sel_is_eight_times_the_frequency_at_half_duty(lab, mcu, hz):
+    chip = lab.load({**board_of(it=entry(KIND)), "mcu": mcu}).it
+    assert chip.frequency == pytest.approx(200, rel=0.01)
+    chip.frequency = hz
+    chip.on()
+    sel = lab.bench.net(2)
+    assert 1600 <= sel.frequency <= 8000
+    assert (sel.frequency, sel.duty, chip.frequency) == pytest.approx((8 * hz, 0.5, hz), rel=0.01)
+    chip.deinit()
+    assert (sel.duty, sel.level) == (0, 0)
+
+
+def test_frequency_needs_sel(lab):
+    chip, _ = lab.chip(KIND, "EN")
+    assert chip.frequency is None
+    with pytest.raises(StateError, match="SEL"):
+        chip.frequency = 300
+
+
+def test_sel_runs_on_while_the_lamps_may_be_lit(lab):
+    chip, _ = lab.chip(KIND, "SEL", brightness=1.0)
+    chip.on()
+    lab.bench.fail("dead")
+    with pytest.raises(BusError):
+        chip.deinit()
+    assert lab.bench.net(2).duty > 0
+
+
+def behind_multiplexers(*addresses):
+    places = [(address, channel) for address in addresses for channel in (0, 7)]
+    board = board_of(
+        **{f"hv{n}": {**entry(KIND, False), "bus": f"b{n}"} for n in range(len(places))}
+    )
+    for n, (address, channel) in enumerate(places):
+        spec = {"multiplexer": "TCA9548A", "bus": "i2c", "address": address, "channel": channel}
+        board["buses"][f"b{n}"] = spec
+    return board
+
+
+def test_several_behind_multiplexers_from_a_board_file(lab):
+    rig = lab.load(behind_multiplexers(0x70, 0x71))
+    for level, name in enumerate(rig, 1):
+        rig[name].fill(level)
+    rig.on()
+    assert [set(lab.bench[name].levels) for name in rig] == [{1}, {2}, {3}, {4}]
+    assert [multiplexer.channels for multiplexer in lab.bench.multiplexers.values()] == [0] * 4
+
+
+def test_a_dead_multiplexer_does_not_keep_the_others_on(lab):
+    rig = lab.load(behind_multiplexers(0x70, 0x71))
+    rig.hv0.fill(5)
+    rig.on()
+    lab.bench.multiplexers["b3"].unplug()
+    with pytest.raises(BusError, match=r"hv3 .*TCA9548A at 0x71"):
+        rig.off()
+    assert not lab.bench["hv0"].energized
+
+
+def test_a_readable_chip_behind_a_multiplexer(lab):
+    board = behind_multiplexers(0x70)
+    board["chips"]["hv1"] = {**entry("MAX17135", False), "bus": "b1"}
+    lab.wire(board)
+    lab.bench["hv1"].temperature = 31.5
+    assert panelpower.load().hv1.temperature == 31.5
+
+
+@pytest.fixture
+def adafruit_channels(lab):
+    lab.style = "blinka"
+    lab.wire(behind_multiplexers(0x70))
+    import busio
+    from adafruit_tca9548a import TCA9548A
+
+    import board
+
+    multiplexer = TCA9548A(busio.I2C(board.GP5, board.GP4))
+    return multiplexer.i2c, HV881(multiplexer[0], levels=[1] * 16), HV881(multiplexer[7])
+
+
+def test_several_through_adafruits_multiplexer_library(lab, adafruit_channels):
+    _, first, second = adafruit_channels
+    second.fill(9)
+    first.on()
+    second.on()
+    assert (set(lab.bench["hv0"].levels), set(lab.bench["hv1"].levels)) == ({1}, {9})
+
+
+@pytest.mark.parametrize("kind", ["nack", "dead", "interrupt"])
+@pytest.mark.parametrize("skip", range(3))
+def test_adafruits_multiplexer_never_keeps_the_lock(lab, adafruit_channels, kind, skip):
+    i2c, first, _ = adafruit_channels
+    first.on()
+    lab.bench.fail(kind, skip)
+    with pytest.raises((BusError, KeyboardInterrupt)):
+        first.fill(2)
+    assert i2c.try_lock()
+    with pytest.raises(BusError, match="lock"):
+        first.fill(3)
+    i2c.unlock()
+    lab.bench.mend()
+    first.show()
+    assert set(lab.bench["hv0"].levels) == {3}

@@ -1,0 +1,228 @@
+import pytest
+from pytest import approx  # noqa: PT013
+
+from panelpower import BusError, FaultError, StateError
+
+KIND = "MAX14521E"
+
+
+@pytest.mark.parametrize("address", [0x78, 0x79, 0x7A, 0x7B])
+def test_four_addresses(lab, address):
+    chip, model = lab.chip(KIND, address=address, levels=[1, 2, 3, 4])
+    chip.on()
+    assert (chip.address, tuple(model.levels)) == (address, (1, 2, 3, 4))
+
+
+def test_four_levels_are_a_burst_and_the_update_command(lab):
+    chip, _ = lab.chip(KIND, ramp_ms=62.5)
+    sent = lab.traffic(lambda: setattr(chip, "levels", (1, 2, 3, 31)))
+    assert sent == ["W 78: 06 21 22 23 3F", "W 78: 0A 00"]
+    assert lab.traffic(lambda: chip.__setitem__(2, 0)) == ["W 78: 08 20", "W 78: 0A 00"]
+
+
+@pytest.mark.parametrize(("level", "low", "high"), [(8, 66, 90), (16, 136, 172), (31, 268, 320)])
+def test_voltages_of_the_electrical_table(lab, level, low, high):
+    chip, model = lab.chip(KIND)
+    chip[1] = level
+    chip.on()
+    lab.bench.advance(ms=1)
+    assert low <= chip.voltages[1] <= high
+    assert model.voltages == approx(chip.voltages)
+
+
+@pytest.mark.parametrize(
+    ("hz", "code"),
+    [(50, 0x00), (100, 0x40), (181, 0x73), (200, 0x80), (399, 0xC0), (540, 0xD6), (800, 0xFF)],
+)
+def test_table_4_lamp_frequency(lab, hz, code):
+    chip, model = lab.chip(KIND, frequency=hz)
+    assert model.registers[0x02] == code
+    assert chip.frequency == approx(hz, rel=0.008) == model.frequency
+
+
+TABLE_10 = {
+    0x00: (800, 853, 907, 960, 1013, 1067, 1120, 1173, 1227, 1280, 1333, 1387, 1440, 1493, 1547, 1600),
+    0x10: (400, 427, 453, 480, 507, 533, 560, 587, 613, 640, 667, 693, 720, 747, 773),
+}  # fmt: skip
+
+
+def test_table_10_boost_frequency(lab):
+    chip, model = lab.chip(KIND)
+    assert model.registers[0x04] == 0x0F
+    for first, column in TABLE_10.items():
+        for step, khz in enumerate(column):
+            chip.boost_frequency = khz * 1000
+            assert model.registers[0x04] == first + step
+            assert chip.boost_frequency == approx(khz * 1000, abs=500)
+
+
+@pytest.mark.parametrize(
+    ("name", "register", "table"),
+    [
+        ("slope", 0x03, {"fast": 0x01, "faster": 0x02, "square": 0x03, "sine": 0x00}),
+        ("damping", 0x03, {True: 0x40, False: 0x00}),
+        ("spread_spectrum", 0x04, {8: 0x4F, 32: 0x8F, 128: 0xCF, None: 0x0F}),
+    ],
+)
+def test_tables_5_to_9(lab, name, register, table):
+    chip, model = lab.chip(KIND)
+    for value, code in table.items():
+        setattr(chip, name, value)
+        assert (model.registers[register], getattr(chip, name)) == (code, value)
+
+
+def test_table_14_ramps(lab):
+    chip, model = lab.chip(KIND, levels=[5] * 4)
+    for code, ms in enumerate((0, 62.5, 125, 250, 500, 750, 1000, 2000)):
+        chip.ramp_ms = ms
+        assert list(model.registers[6:10]) == [code << 5 | 5] * 4
+    chip.ramp_ms = (0, 70, 600, 1900)
+    assert chip.ramp_ms == (0, 62.5, 500, 2000)
+
+
+def test_each_lamp_ramps_at_its_own_pace_and_fades_out(lab):
+    chip, model = lab.chip(KIND, ramp_ms=(0, 500, 1000, 2000), brightness=1.0)
+    chip.on()
+    lab.bench.advance(ms=500)
+    assert model.voltages == approx((300, 300, 150, 75), abs=2)
+    chip.off()
+    lab.bench.advance(ms=2000)
+    assert max(model.voltages) == 0
+
+
+@pytest.mark.parametrize(("limit", "level"), [(200, 20), (150, 15), (300 * 7 / 31, 7), (10, 1)])
+def test_max_voltage_is_never_passed(lab, limit, level):
+    chip, _ = lab.chip(KIND, max_voltage=limit)
+    chip.voltages = [limit] * 4
+    assert (chip.max_level, chip.max_voltage, chip.levels) == (level, limit, (level,) * 4)
+    with pytest.raises(ValueError, match=f"0 to {level}"):
+        chip[0] = level + 1
+    with pytest.raises(ValueError, match="voltage"):
+        chip.voltages = [limit + 1] * 4
+
+
+@pytest.mark.parametrize("mode", ["amplitude", "envelope"])
+def test_amplitude_modes_would_pass_max_voltage(lab, mode):
+    chip, model = lab.chip(KIND, max_voltage=299)
+    with pytest.raises(StateError, match="300 V"):
+        chip.audio(mode)
+    assert model.registers[0x05] == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "code"),
+    [
+        ({"mode": "amplitude"}, 0x0F),
+        ({"mode": "amplitude", "channels": [0, 2]}, 0x05),
+        ({"mode": "envelope", "channels": [3]}, 0x48),
+        ({"mode": "frequency"}, 0x8F),
+        ({"mode": "frequency", "divider": 8}, 0x9F),
+        ({"mode": "frequency", "divider": 4}, 0xAF),
+        ({"mode": "frequency", "divider": 2}, 0xBF),
+        ({"mode": None}, 0x00),
+    ],
+)
+def test_tables_11_and_12_audio(lab, options, code):
+    chip, model = lab.chip(KIND, "RB", audio=options)
+    assert model.registers[0x05] == code
+    assert options.items() <= chip.audio_settings.items()
+    assert lab.traffic(lambda: chip.audio(**chip.audio_settings)) == []
+
+
+def test_a_voltage_on_aux(lab):
+    chip, model = lab.chip(KIND, "RB", audio="envelope")
+    chip.on()
+    model.play(0.4)
+    assert model.voltages[0] == approx(100)
+
+
+def test_pwm_on_aux_through_every_mode(lab):
+    chip, model = lab.chip(KIND, audio={"mode": "amplitude", "channels": [1], "voltage": 120})
+    aux = lab.bench.net(26)
+    assert aux.duty == 0
+    chip.on()
+    assert model.voltages == approx((0, 120, 0, 0), abs=0.1)
+    assert chip.audio_settings["voltage"] == approx(120, abs=0.01)
+    assert 100_000 <= aux.frequency <= 10_000_000
+    chip.fill(10)
+    chip.audio("frequency", divider=4, frequency=300)
+    lab.bench.advance(ms=10)
+    assert (aux.frequency, model.frequency) == approx((1200, 300), rel=0.01)
+    assert chip.audio_settings["frequency"] == approx(300, rel=0.01)
+    chip.audio("frequency")
+    assert model.frequency == approx(200, rel=0.01)
+    chip.audio("envelope", voltage=30)
+    lab.bench.advance(ms=10)
+    assert model.voltages == approx((30,) * 4, abs=0.1)
+    chip.off()
+    assert aux.duty == 0
+    chip.on()
+    chip.audio(None)
+    assert (aux.duty, model.frequency) == (0, 200)
+
+
+def test_aux_clocks_the_lamps_until_they_are_held_in_reset(lab):
+    chip, _ = lab.chip(KIND, audio="frequency", ramp_ms=500, brightness=0.5)
+    chip.on()
+    chip.off()
+    assert lab.bench.net(26).duty == approx(0.5, abs=0.01)
+    chip.deinit()
+    assert (lab.bench.net(26).duty, lab.bench.net(11).level) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("mode", "options", "error"),
+    [
+        ("loud", {}, ValueError),
+        ("frequency", {"channels": [0]}, ValueError),
+        ("frequency", {"divider": 32}, ValueError),
+        ("frequency", {"frequency": 801}, ValueError),
+        ("frequency", {"frequency": 49}, ValueError),
+        ("amplitude", {"channels": []}, ValueError),
+        ("amplitude", {"channels": [4]}, ValueError),
+        ("amplitude", {"channels": 1}, TypeError),
+        ("amplitude", {"voltage": 301}, ValueError),
+        ("amplitude", {"voltage": 100}, StateError),
+        ("frequency", {"frequency": 100}, StateError),
+    ],
+)
+def test_wrong_audio(lab, mode, options, error):
+    chip, _ = lab.chip(KIND, "RB")
+    before = lab.bench.transfers
+    with pytest.raises(error, match=KIND):
+        chip.audio(mode, **options)
+    assert (lab.bench.transfers, chip.audio_settings) == (before, {"mode": None})
+
+
+def test_overtemperature_latches_until_reset(lab):
+    chip, model = lab.chip(KIND, frequency=400, brightness=1.0)
+    chip.on()
+    model.inject("overtemperature")
+    model.clear()
+    assert chip.faults == ("overtemperature",)
+    with pytest.raises(FaultError, match=r"overtemperature.*reset\(\)"):
+        chip.on()
+    chip.reset()
+    assert (chip.faults, chip.is_on, model.enabled, model.frequency) == ((), False, False, 400)
+    chip.on()
+    assert model.energized
+
+
+def test_reset_needs_the_pin(lab):
+    chip, _ = lab.chip(KIND, False)
+    with pytest.raises(StateError, match="RB"):
+        chip.reset()
+
+
+def test_any_revision_will_do(lab):
+    chip, _ = lab.chip(KIND, switches={"revision": 3})
+    assert chip.revision == 3
+
+
+def test_a_failed_switch_off_uses_rb(lab):
+    chip, model = lab.chip(KIND, brightness=1.0)
+    chip.on()
+    lab.bench.fail("dead")
+    with pytest.raises(BusError, match="MAX14521E at 0x78"):
+        chip.off()
+    assert not model.energized
