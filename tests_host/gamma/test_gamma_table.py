@@ -1,0 +1,115 @@
+"""One table, saved in many ways, reads the same; a damaged one names its line."""
+
+import pytest
+
+from panelpower_tools.errors import ToolError
+from panelpower_tools.gamma.table import read_table
+
+ROWS = [(0.5, 99.5), (1.5, 80.25), (2.5, 30), (3.5, 4.5), (4.5, 0.5)]
+
+
+def body(form, comma=False):
+    def spell(value):
+        return f"{value:g}".replace(".", "," if comma else ".")
+
+    return "".join(
+        form.format(v=spell(v), t=spell(t), mv=round(v * 1000), n=n, e=f"{v:.3E}") + "\n"
+        for n, (v, t) in enumerate(ROWS, 1)
+    )
+
+
+PLAIN = "Voltage (V),Transmission (%)\n" + body("{v},{t}")
+SAME = {
+    "plain": PLAIN,
+    "no header": body("{v},{t}"),
+    "semicolons": "Spannung;Transmission\n" + body("{v};{t}", comma=True),
+    "semicolons, no header": body("{v};{t}", comma=True),
+    "quoted decimal commas": "V,T\n" + body('"{v}","{t}"', comma=True),
+    "tabs": "V\tT\n" + body("{v}\t{t}", comma=True),
+    "spaces": "Voltage (V)  T (%)\n" + body("  {v}   {t}"),
+    "spaces and decimal commas": body("{v} {t}", comma=True),
+    "comma and space": body("{v}, {t}"),
+    "sep line": "sep=;\nV;T\n" + body("{v};{t}"),
+    "title": "V/T curve, panel 7\nTemperature,25\nRange,0,5\n\n" + PLAIN,
+    "title, no header": "Sweep 3\n" + body("{v},{t}"),
+    "blank rows": "\n,\n" + PLAIN.replace("\n", "\n,,\n\n"),
+    "percent signs": "a,b\n" + body("{v},{t}%"),
+    "units in cells": body("{v} V,{t} %"),
+    "row of units": "Voltage,Transmission\nmV,%\n" + body("{mv},{t}"),
+    "millivolt heading": "U [mV];L [cd/m²]\n" + body("{mv};{t}"),
+    "millivolt cells": body("{mv}mV,{t}"),
+    "exponents": body("+{e},{t}"),
+    "columns swapped": "Luminance,Drive\n" + body("{t},{v}"),
+    "columns swapped, no header": body("{t},{v}"),
+    "more columns": "No,Time (s),Vrms,T (°C),Lv\n" + body("{n},{n}.5,{v},25,{t}"),
+    "commented header": "# V,T\n" + body("{v},{t}"),
+    "footer": PLAIN + "Average,42.95\nEnd of sweep\n",
+    "trailing delimiters": "V;T;\n" + body("{v};{t};"),
+    "negative polarity": "V,T\n" + body("−{v},{t}"),
+}
+
+
+def read(tmp_path, text, columns=None, encoding="utf-8"):
+    path = tmp_path / "table.csv"
+    path.write_bytes(text.encode(encoding))
+    return read_table(path, columns)
+
+
+@pytest.mark.parametrize("name", SAME)
+def test_every_form_gives_the_same_rows(tmp_path, name):
+    assert read(tmp_path, SAME[name]).rows == ROWS
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_every_encoding_gives_the_same_rows(tmp_path, encoding, line_end):
+    text = ("Gemessen bei 25 °C\n" + SAME["semicolons"]).replace("\n", line_end)
+    table = read(tmp_path, text, encoding=encoding)
+    assert (table.rows, table.lines) == (ROWS, [3, 4, 5, 6, 7])
+
+
+def test_columns_can_be_named_or_numbered(tmp_path):
+    text = "V,T red,T green\n" + body("{v},{n},{t}")
+    with pytest.raises(ToolError, match=r"line 1: cannot tell .* --columns"):
+        read(tmp_path, text)
+    assert read(tmp_path, text, ["v", "green"]).rows == ROWS
+    assert read(tmp_path, text, ["1", "3"]).rows == ROWS
+    with pytest.raises(ToolError, match="no one column is 'blue'"):
+        read(tmp_path, text, ["v", "blue"])
+
+
+def test_thousands_are_read_where_the_column_shows_its_decimal_mark(tmp_path):
+    table = read(tmp_path, "V;L\n0,500;1.250\n1,500;1.100,5\n2,500;300\n")
+    assert table.rows == [(0.5, 1250), (1.5, 1100.5), (2.5, 300)]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no row has two numbers"),
+        (PLAIN.replace("30", "n/a"), "line 4: the transmission 'n/a' is not a number"),
+        (PLAIN.replace("0.5,99.5", "#N/A,99.5"), "line 2: the voltage '#N/A'"),
+        (PLAIN.replace("0.5,99.5", "NaN,NaN"), "line 2: 'NaN NaN' is not a reading"),
+        (PLAIN.replace("2.5,30", "2.5,"), "line 4: the transmission is missing"),
+        (PLAIN.replace("2.5,30", "overload"), "line 4: 'overload' is not a reading"),
+        (PLAIN.replace("30", "1e999"), "line 4: 1e999 is not a usable number"),
+        (PLAIN.replace("30", "3.0.1"), "line 4: 3.0.1 is not a usable number"),
+        (PLAIN.replace("30", "30%"), "line 2: 99.5 lacks the % sign"),
+        (PLAIN.replace("30", "30V"), "line 4: '30V' is not a transmission"),
+        (body("{v},{t}").replace("99.5", "x"), "line 1: the transmission 'x'"),
+        ("V,T\n" + body("{v},{t}", comma=True), "line 2: more numbers than headings"),
+        ("V,T\n" + body("{mv},{t}"), r"line 2: 500 V .* \(mV\)"),
+        ("V;L\n1;1,250\n2;900\n3;20\n", "line 2: 1,250 could have decimals or thousands"),
+        ("PK\x03\x04" + PLAIN, "not a text file"),
+        pytest.param("1," * 20_000, "line 1: too long", id="one long line"),
+        pytest.param("1,2\n" * 100_001, "more than 100,000 rows", id="one row too many"),
+    ],
+)
+def test_damage_is_named(tmp_path, text, message):
+    with pytest.raises(ToolError, match=message):
+        read(tmp_path, text)
+
+
+def test_a_huge_table_is_refused_without_being_read_to_its_end(tmp_path):
+    with pytest.raises(ToolError, match="more than 100,000 rows"):
+        read(tmp_path, "1,2\n" * 120_000 + "\0 would be another error\n")

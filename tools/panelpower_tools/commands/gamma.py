@@ -1,0 +1,123 @@
+"""Work out EL5525 reference voltages from a panel's voltage/transmission table.
+
+Prints each channel's voltage, the worst error after rounding to 10 bits, and what to paste
+into the board file. The defaults are for a first look: take --taps and --centre from the source
+driver's datasheet, and the references from your board.
+"""
+
+import argparse
+import re
+from pathlib import Path
+
+from panelpower.gamma import Panel, TableError
+
+from ..errors import ToolError
+from ..gamma.plot import plot
+from ..gamma.report import report, target_name
+from ..gamma.result import OUTPUTS, Request, outputs_for
+from ..gamma.table import Table, read_table
+from ..plotting import check_plot
+from ..quantities import parse_quantity
+
+_DEFAULTS = {"taps": "0,32,64,96,128,160,192,224,255", "vref_low": "2", "vref_high": "13"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("table", type=Path, metavar="TABLE.csv", help="volts across the cell, and transmission")
+    add("--gamma", default="2.2", help="an exponent, or sRGB (default 2.2)")
+    add("--taps", metavar="GREYS", help=f"the taps' grey levels (default {_DEFAULTS['taps']})")
+    add("--white", type=int, metavar="GREY", help="the highest grey level (default: the top tap)")
+    add("--centre", "--center", metavar="VOLTS", help="default: midway between the references")
+    for name, pin in (("vref_low", "REFL"), ("vref_high", "REFH")):
+        text = f"on {pin}: one value, or one a chip (default {_DEFAULTS[name]})"
+        add("--" + name.replace("_", "-"), nargs="+", metavar="VOLTS", help=text)
+    add("--channels", help="for the references, highest first, as in 17-0 or 0-8,18-26")
+    add("--max-drive", metavar="VOLTS", help="use the table only up to this voltage")
+    add("--columns", metavar="V,T", help="the two columns' headings, or numbers from 1")
+    add("--name", help="of the curve in the board file (default: the target)")
+    add("--plot", type=Path, metavar="FILE", help="draw the target against the result")
+
+
+def run(args: argparse.Namespace) -> int:
+    request = _request(args)
+    if args.plot:
+        check_plot(args.plot)
+    columns = None if args.columns is None else [name.strip() for name in args.columns.split(",")]
+    if columns is not None and len(columns) != 2:
+        raise ToolError("--columns takes the voltage's column and the transmission's, as in 1,3")
+    table = read_table(args.table, columns)
+    panel = _panel(args, table)
+    try:
+        outputs = outputs_for(panel, request)
+    except ValueError as error:
+        remedy = "; change --centre or the references, or lower --max-drive"
+        raise ToolError(f"{error}{remedy if 'reaches' in str(error) else ''}") from error
+    assumed = [name for name in (*_DEFAULTS, "centre") if getattr(args, name) is None]
+    if assumed:
+        flags = ", ".join("--" + name.replace("_", "-") for name in assumed)
+        table.notes.append(f"Left at defaults that may not be your board's: {flags}.")
+    if args.plot:
+        plot(table, panel, request, outputs, args.plot)
+    print("\n".join(report(table, panel, request, outputs, args.name or target_name(request))))
+    return 0
+
+
+def _panel(args: argparse.Namespace, table: Table) -> Panel:
+    max_drive = None if args.max_drive is None else _volts("--max-drive", args.max_drive)
+    try:
+        return Panel(table.rows, max_drive=max_drive)
+    except TableError as error:
+        place = " or ".join(f"line {table.lines[row]}" for row in error.rows)
+        raise ToolError(f"{args.table}{place and ', '}{place}: {error}") from error
+    except ValueError as error:
+        raise ToolError(str(error).replace("max_drive", "--max-drive")) from error
+
+
+def _request(args: argparse.Namespace) -> Request:
+    taps = _integers("--taps", _DEFAULTS["taps"] if args.taps is None else args.taps)
+    channels = None if args.channels is None else _integers("--channels", args.channels)
+    lows = [_volts("--vref-low", text) for text in args.vref_low or [_DEFAULTS["vref_low"]]]
+    highs = [_volts("--vref-high", text) for text in args.vref_high or [_DEFAULTS["vref_high"]]]
+    chips = max(len(lows), len(highs))
+    if chips == 1:
+        chips = (max(channels) if channels else 2 * len(taps) - 1) // OUTPUTS + 1
+    if chips > 256:
+        raise ToolError(f"that needs {chips} chips, and a chain has at most 256")
+    lows, highs = (values * chips if len(values) == 1 else values for values in (lows, highs))
+    if len(lows) != len(highs):
+        raise ToolError("--vref-low and --vref-high each take one value, or one a chip")
+    if any(high < low + 0.01 for low, high in zip(lows, highs, strict=True)):
+        raise ToolError("--vref-high must be above --vref-low")
+    middle = (min(lows) + max(highs)) / 2
+    centre = middle if args.centre is None else _volts("--centre", args.centre)
+    white = max(taps) if args.white is None else args.white
+    return Request(_gamma(args.gamma), taps, white, centre, lows, highs, channels)
+
+
+def _gamma(text: str) -> float | str:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return text  # "sRGB", or refused with the choices
+
+
+def _volts(flag: str, text: str) -> float:
+    try:
+        volts = parse_quantity(text, "V")
+    except ValueError as error:
+        raise ToolError(f"{flag}: {error}") from error
+    if not 0 <= volts <= 16.5:
+        raise ToolError(f"{flag} must be from 0 to 16.5 V, not {text}")
+    return volts
+
+
+def _integers(flag: str, text: str) -> list[int]:
+    values: list[int] = []
+    for item in re.split(r"[,;\s]+", text.strip(", ")):
+        found = re.fullmatch(r"(\d{1,5})(?:-(\d{1,5}))?", item)
+        if not found:
+            raise ToolError(f"{flag} takes whole numbers, as in 0,8,16 or 0-8; not {item!r}")
+        first, last = int(found[1]), int(found[2] or found[1])
+        values += range(first, last + 1) if first <= last else range(first, last - 1, -1)
+    return values
