@@ -8,10 +8,10 @@ import sys
 import time
 
 import pytest
-from support.host_board import HostBoard
 
 from panelpower_tools import device as device_module
 from panelpower_tools.device import Device, DeviceError, RemoteError
+from support.host_board import HostBoard
 
 
 @pytest.fixture

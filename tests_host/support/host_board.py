@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 import tty
 from contextlib import suppress
 from pathlib import Path
@@ -93,6 +94,12 @@ class HostBoard:
         self._hang_up()
         self._listener.close()
         shutil.rmtree(self._scratch)
+
+    def wait_for(self, text):
+        deadline = time.monotonic() + 60
+        while text.encode() not in self.console:
+            assert time.monotonic() < deadline, self.console[-2000:].decode(errors="replace")
+            time.sleep(0.01)
 
     def _start(self):
         script = self._scratch / "boot.py"

@@ -28,6 +28,9 @@ import sys
 print(repr((sys.implementation.name, sys.implementation.version[:3],
     getattr(sys.implementation, "_machine", sys.platform), getattr(sys.implementation, "_mpy", 0))))
 """
+# The stopped program may have started the watchdog, which `machine` has no way to stop. This
+# clears ENABLE in its CTRL register (RP2040 datasheet 4.7.6).
+_STOP_RP2040_WATCHDOG = "import machine; machine.mem32[0x4005_B000] = 1 << 30"
 
 
 class DeviceError(ToolError):
@@ -68,6 +71,8 @@ class Device:
         try:
             self.soft_reset()
             self.runtime, self.version, self.machine, mpy = ast.literal_eval(self.run(_IDENTIFY))
+            if self.runtime == "micropython" and self.machine.endswith("with RP2040"):
+                self.run(_STOP_RP2040_WATCHDOG)
         except BaseException:
             self.close()
             raise

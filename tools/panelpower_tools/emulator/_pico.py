@@ -173,6 +173,7 @@ class Pico:
             answer = self._bridge.call(*message)
             if kind == "ask":
                 self._node.send(answer)
+        self._raw = self._raw and not message[0]["wasReset"]
         self._unread += message[0]["output"]
         self.now_ms = message[0]["nanos"] / 1e6
         if self._bridge:

@@ -36,7 +36,11 @@ class Pico {
     attachFlash(mcu);
     attachWires(mcu, this.chips);
     this.resetting = false;
-    mcu.peripherals[0x40058].onWatchdogTrigger = () => (this.resetting = true);
+    const watchdog = mcu.peripherals[0x40058];
+    watchdog.onWatchdogTrigger = () => {
+      watchdog.alarm.enable = false; // or it fires for ever at this instant
+      this.resetting = true;
+    };
 
     this.connected = false;
     this.usb = new USBCDC(mcu.usbCtrl);
@@ -56,6 +60,7 @@ class Pico {
   run({ input, ms, until }) {
     for (const byte of Buffer.from(input, 'latin1')) this.input.push(byte);
     const end = this.nanos + ms * 1e6;
+    const { earlierNanos } = this;
     let searched = 0;
     while (this.nanos < end) {
       if (this.connected && this.input.length && this.usb.txFIFO.empty) this.type();
@@ -71,7 +76,7 @@ class Pico {
     }
     const { output } = this;
     this.output = '';
-    return { output, nanos: this.nanos };
+    return { output, nanos: this.nanos, wasReset: this.earlierNanos !== earlierNanos };
   }
 
   type() {

@@ -7,6 +7,7 @@ const FUNCTION_SPI = 1;
 const FUNCTION_I2C = 3;
 const FUNCTION_PWM = 4;
 const I2C_TX_EMPTY = 1 << 4;
+const PWM_SETTLE_NANOS = 20_000;
 const ALL_PINS = 2 ** 30 - 1;
 
 // Register files that answer at once, an SPI sink, and pins that read high unless driven low.
@@ -124,10 +125,24 @@ function attachPins(mcu, chips) {
     reported[pin.index] = String(state);
     chips.pin(pin.index, ...state);
   };
-  const pwm = new Pwm(mcu, () => mcu.gpio.forEach(report));
+  // A slice takes a new period and duty together when it wraps, so the writes that make up one
+  // change are reported as one: shortly after the last, or before another pin changes.
+  let unsettled = false;
+  const settle = () => {
+    if (unsettled) mcu.gpio.forEach(report);
+    unsettled = false;
+  };
+  const alarm = mcu.clock.createAlarm(settle);
+  const pwm = new Pwm(mcu, () => {
+    unsettled = true;
+    alarm.schedule(PWM_SETTLE_NANOS);
+  });
   mcu.peripherals[0x40050] = pwm;
   for (const pin of mcu.gpio) {
-    pin.checkForUpdates = () => report(pin);
+    pin.checkForUpdates = () => {
+      settle();
+      report(pin);
+    };
     report(pin);
   }
   Object.defineProperty(mcu, 'gpioValues', { get: () => chips.inputs() });

@@ -1,0 +1,78 @@
+"""Which modules of lib/ a board needs, worked out from their import statements."""
+
+import ast
+from collections.abc import Iterator
+from importlib.util import resolve_name
+from pathlib import Path
+from typing import Any
+
+from panelpower_sim import KINDS
+
+from .. import paths
+
+_ALWAYS = ("panelpower.monitor", "panelpower.repl", "panelpower.selftest")
+_IMPLIED_BY_KEY = {"curves": "panelpower.gamma", "vcom_table": "panelpower.epaper"}
+_SIMULATOR = ("panelpower_sim", "panelpower_sim._machine_port")
+
+
+def sources(*packages: str) -> dict[str, Path]:
+    """Each module of these packages of lib/, by its dotted name."""
+    found = {}
+    for package in packages:
+        for path in sorted((paths.LIB / package).rglob("*.py")):
+            parts = path.relative_to(paths.LIB).with_suffix("").parts
+            found[".".join(parts).removesuffix(".__init__")] = path
+    return found
+
+
+def needed(
+    board: dict[str, Any], *, everything: bool = False, simulate: bool = False
+) -> dict[str, Path]:
+    """The modules to install for a board, by dotted name."""
+    known = sources("panelpower", *["panelpower_sim"] * simulate)
+    if everything:
+        return known
+    chips = board["chips"].values()
+    kinds = {chip["chip"].lower() for chip in chips}
+    kinds |= {bus["multiplexer"].lower() for bus in board["buses"].values() if "multiplexer" in bus}
+    absent_drivers = {f"panelpower.{kind.lower()}" for kind in KINDS if kind.lower() not in kinds}
+
+    waiting = ["panelpower", *_ALWAYS, *_SIMULATOR]
+    waiting += [module for key, module in _IMPLIED_BY_KEY.items() if any(key in c for c in chips)]
+    chosen = set()
+    while waiting:
+        name = waiting.pop()
+        if name in chosen or name not in known:
+            continue
+        chosen.add(name)
+        waiting.append(name.rpartition(".")[0])
+        path = known[name]
+        package = name if path.name == "__init__.py" else name.rpartition(".")[0]
+        for module, deferred in _imports(ast.parse(path.read_bytes()), package, kinds):
+            # Code that loads a driver on first use does so only for a chip that is there.
+            if not (deferred and module in absent_drivers):
+                waiting.append(module)
+    return {name: path for name, path in known.items() if name in chosen}
+
+
+def _imports(
+    node: ast.AST, package: str, kinds: set[str], deferred: bool = False
+) -> Iterator[tuple[str, bool]]:
+    """Each name below `node` that may be an imported module, and whether it is in a function."""
+    children = list(ast.iter_child_nodes(node))
+    match node:
+        case ast.Import(names=aliases):
+            yield from ((alias.name, deferred) for alias in aliases)
+        case ast.ImportFrom(module=module, names=aliases, level=level):
+            base = resolve_name("." * level + (module or ""), package)
+            yield base, deferred
+            yield from ((f"{base}.{alias.name}", deferred) for alias in aliases)
+        case ast.BinOp(left=ast.Constant(value=str(prefix)), op=ast.Add()):
+            # __import__("panelpower." + kind.lower()): a module for each kind of chip
+            yield from ((prefix + kind, True) for kind in kinds)
+        case ast.If(test=ast.Name(id="TYPE_CHECKING"), orelse=orelse):
+            children = list(orelse)
+        case ast.FunctionDef() | ast.AsyncFunctionDef():
+            deferred = True
+    for child in children:
+        yield from _imports(child, package, kinds, deferred)
