@@ -26,6 +26,6 @@ def load(board: "dict | None" = None, *, port: "Any" = None) -> "Rig":
     Without `board`, the module `board_config` supplies it. `port` stands in for the runtime's
     buses and pins, as a `panelpower_sim.Bench` does.
     """
-    from .rig import Rig
+    from ._loader import build
 
-    return Rig(board, port)
+    return build(board, port)

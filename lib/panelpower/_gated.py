@@ -73,24 +73,23 @@ class Gated(Channels):
 
     def _wake(self, tries: int = 20) -> None:
         # With no tries, it does not wait for an answer.
-        if self._asleep:
-            try:
-                self._timer.clock.sleep_ms(_START_MS)  # the reset pulse
-                self._gate(True)
-                self._await_answer(tries)
-            except BaseException:
-                self._sleep()
-                raise
-            self._asleep = False
-
-    def _await_answer(self, tries: int) -> None:
-        self._timer.clock.sleep_ms(_START_MS)
-        while tries:
-            tries -= 1
-            try:
-                return self._identify()
-            except BusError:
-                if not tries:
-                    raise
-            self._timer.clock.sleep_ms(_START_MS)
-        return None
+        if not self._asleep:
+            return
+        clock = self._timer.clock
+        try:
+            clock.sleep_ms(_START_MS)  # the reset pulse
+            self._gate(True)
+            clock.sleep_ms(_START_MS)
+            while tries:
+                tries -= 1
+                try:
+                    self._identify()
+                    break
+                except BusError:
+                    if not tries:
+                        raise
+                clock.sleep_ms(_START_MS)
+        except BaseException:
+            self._sleep()
+            raise
+        self._asleep = False

@@ -1,17 +1,21 @@
-"""From a board's description to buses, pins and drivers. Unloaded when it has done."""
+"""From a board's description to buses, pins and drivers. Unloaded when it has done.
+
+Constructors are called from as near the top as can be: a Pico's stack holds about 20 calls.
+"""
 
 from micropython import const
 
 from . import _extras, _schema
 from .channels import attempt
-from .errors import ConfigError, StateError
+from .errors import ConfigError, PanelPowerError, StateError
+from .port import output
+from .port._native import native_port
+from .rig import Rig
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
-
-    from .rig import Rig
 
 
 class _Accepted(Exception):
@@ -33,44 +37,34 @@ def driver_of(kind: str) -> "Any":
     return getattr(__import__("panelpower." + kind.lower(), None, None, [kind]), kind)
 
 
-def _construct(entry: dict, bus: "Any", pins: dict) -> "Any":
+def _keywords(entry: dict, pins: dict) -> dict:
     skipped = _schema.NOT_FOR_DRIVERS.split()
     keywords = {key: value for key, value in entry.items() if key not in skipped}
     for name, pin in pins.items():
         keywords[name.lower()] = pin
-    return driver_of(entry["chip"])(bus, **keywords)
+    return keywords
 
 
 def check_settings(entry: dict) -> None:
     """Raise what the chip's constructor would for these settings, touching no hardware."""
+    keywords = _keywords(entry, {name: _NoPin() for name in entry.get("pins", ())})
     try:
-        _construct(entry, _NoBus(), {name: _NoPin() for name in entry.get("pins", ())})
+        driver_of(entry["chip"])(_NoBus(), **keywords)
     except _Accepted:
         pass
 
 
-def _validate(board: dict) -> None:
-    _schema.require_valid(board)
-    for name in _schema.order_of(board):
-        try:
-            check_settings(board["chips"][name])
-        except (TypeError, ValueError, StateError) as error:
-            raise ConfigError("%s: %s" % (_schema.place_of(("chips", name)), error))
-
-
-def _stored_board(rig: "Rig") -> dict:
+def _stored(port: "Any") -> "tuple[dict, Any]":
     try:
         import board_config
     except ImportError as error:
         raise ConfigError("cannot import board_config (%s); copy a board file to that name" % error)
     if not hasattr(board_config, "BOARD"):
         raise ConfigError("board_config.py does not define BOARD")
-    if rig._port is None:
-        rig._port = getattr(board_config, "PORT", None)
-    return board_config.BOARD
+    return board_config.BOARD, getattr(board_config, "PORT", None) if port is None else port
 
 
-def _claim(rig: "Rig", path: tuple, make: "Callable[[Any], Any]", what: "Any") -> "Any":
+def _claim(rig: Rig, path: tuple, make: "Callable[[Any], Any]", what: "Any") -> "Any":
     try:
         resource = make(what)
     except (AttributeError, OSError, RuntimeError, TypeError, ValueError) as error:
@@ -79,7 +73,7 @@ def _claim(rig: "Rig", path: tuple, make: "Callable[[Any], Any]", what: "Any") -
     return resource
 
 
-def _bus(rig: "Rig", name: str, made: dict) -> "Any":
+def _bus(rig: Rig, name: str, made: dict) -> "Any":
     if name not in made:
         spec = rig._board["buses"][name]
         if "multiplexer" in spec:
@@ -95,77 +89,71 @@ def _bus(rig: "Rig", name: str, made: dict) -> "Any":
     return made[name]
 
 
-def _chip(rig: "Rig", name: str, bus: "Any") -> None:
-    from .port import output
-
-    entry = rig._board["chips"][name]
-    wired = entry.get("pins", {})
-    pins: dict[str, Any] = {}
-    try:
-        for key in _schema.kind_of(entry)[1].split():
-            if key in wired:
-                if key == "EXT_OSC" and "OSC_SELECT" in pins:
-                    output(
-                        pins["OSC_SELECT"], True, name
-                    )  # before a PWM drives what may be an output
-                make = rig._port.pwm if key in _schema.PWM_PINS.split() else rig._port.pin
-                pins[key] = _claim(rig, ("chips", name, "pins", key), make, wired[key])
-        if bus is None:
-            raise ConfigError("no bus")
-        chip = _construct(entry, bus, pins)
-    except BaseException:
-        for key in ("CEN", "EN", "RB"):
-            if key in pins:
-                output(pins[key], False, name)
-        raise
-    chip._label = chip._bus.label = "%s (%s)" % (name, chip._label)
-    rig._chips[name] = chip
-    setattr(rig, name, chip)
+def _claim_pins(rig: Rig, name: str, pins: dict) -> None:
+    entry = rig.board["chips"][name]
+    for key in _schema.kind_of(entry)[1].split():
+        if key in entry.get("pins", ()):
+            if key == "EXT_OSC" and "OSC_SELECT" in pins:
+                output(pins["OSC_SELECT"], True, name)  # before a PWM drives what may be an output
+            make = rig._port.pwm if key in _schema.PWM_PINS.split() else rig._port.pin
+            pins[key] = _claim(rig, ("chips", name, "pins", key), make, entry["pins"][key])
 
 
-def _first_failure(rig: "Rig", order: "tuple[str, ...]") -> "BaseException | None":
+def _add_chips(rig: Rig, order: "tuple[str, ...]", failures: "list[BaseException]") -> None:
     # Constructing a driver switches its chip off, and an earlier program may have left any of
     # them on. So this goes in the order for going down, and goes on after a failure.
-    failures = []
     buses: dict = {}
-    chips = rig._board["chips"]
     # All buses first: RP2040's SPI takes a default MISO pin, which a chip may then take back.
     for name in order:
         try:
-            _bus(rig, chips[name]["bus"], buses)
+            _bus(rig, rig.board["chips"][name]["bus"], buses)
         except BaseException as error:
             failures.append(error)
     for name in reversed(order):
+        entry = rig.board["chips"][name]
+        pins: dict = {}
         try:
-            _chip(rig, name, buses.get(chips[name]["bus"]))
+            _claim_pins(rig, name, pins)
+            chip = driver_of(entry["chip"])(buses[entry["bus"]], **_keywords(entry, pins))
         except BaseException as error:
-            if isinstance(error, RuntimeError):
-                error = type(error)("%s: %s" % (name, error))
-            failures.append(error)
-    interrupts = [error for error in failures if not isinstance(error, Exception)]
-    return (interrupts + failures)[0] if failures else None
+            _note_failure(name, error, pins, failures)
+            continue
+        chip._label = chip._bus.label = "%s (%s)" % (name, chip._label)
+        rig._chips[name] = chip
+        setattr(rig, name, chip)
 
 
-def _build(rig: "Rig", board: "dict | None") -> None:
-    rig._board = board = _stored_board(rig) if board is None else board
-    _validate(board)
-    if rig._port is None:
-        from .port._native import native_port
-
-        rig._port = native_port(board.get("mcu"))
-    order = _schema.order_of(board)
-    failure = _first_failure(rig, order)
-    rig._order = tuple(name for name in order if name in rig._chips)
-    if failure is not None:
-        attempt(rig.deinit)
-        raise failure
+def _note_failure(name: str, error: BaseException, pins: dict, failures: list) -> None:
+    for key in ("CEN", "EN", "RB"):
+        if key in pins:
+            output(pins[key], False, name)
+    if isinstance(error, PanelPowerError):
+        error = type(error)("%s: %s" % (name, error))
+    # Ctrl-C outranks a chip's error, or the program would carry on after it.
+    failures.insert(len(failures) if isinstance(error, Exception) else 0, error)
 
 
-def build(rig: "Rig", board: "dict | None") -> None:
-    """Fill `rig` from `board`. On any failure, all is off and nothing stays claimed."""
+def build(board: "dict | None", port: "Any") -> Rig:
+    """`panelpower.load()`. On any failure, all is off and nothing stays claimed."""
     _extras.keep = True
     try:
-        _build(rig, board)
+        if board is None:
+            board, port = _stored(port)
+        _schema.require_valid(board)
+        order = _schema.order_of(board)
+        for name in order:
+            try:
+                check_settings(board["chips"][name])
+            except (TypeError, ValueError, StateError) as error:
+                raise ConfigError("%s: %s" % (_schema.place_of(("chips", name)), error))
+        rig = Rig(board, native_port(board.get("mcu")) if port is None else port)
+        failures: list[BaseException] = []
+        _add_chips(rig, order, failures)
     finally:
         _extras.keep = False
         _extras.unload("_loader", "_schema")
+    rig._order = tuple(name for name in order if name in rig._chips)
+    if failures:
+        attempt(rig.deinit)
+        raise failures[0]
+    return rig

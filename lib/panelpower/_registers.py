@@ -10,7 +10,6 @@ if TYPE_CHECKING:
 
 # Register n is bit n - 1, which keeps 0x1E within an integer that needs no heap.
 _ALL = const(0x3FFFFFFF)
-_UNREAD = const(0xA5)
 
 
 class Registers:
@@ -83,38 +82,38 @@ class Registers:
         data[0] = first
         for offset in range(count):
             data[offset + 1] = self.image[first + offset]
-        self._transfer(data, None)
+        self.bus.transfer(data)
+        self.wrote = True
 
     def write(self, register: int, value: int) -> None:
         """Write one register, past the image."""
         data = self._out[1]
         data[0] = register
         data[1] = value
-        self._transfer(data, None)
+        unsent, self.unsent = self.unsent, _ALL  # which stands if this fails
+        self.bus.transfer(data)
+        self.unsent = unsent
 
     def read(self, register: int, reply: "Any" = None) -> int:
         """Read one register, or as many as fill `reply`. Returns the first."""
         reply = reply or self._byte
-        pointer = self._out[0]
-        pointer[0] = register
+        self._out[0][0] = register
+        unsent, self.unsent = self.unsent, _ALL
         # MicroPython can return from a refused read with the buffer untouched. A byte that
         # keeps two different marks was never read.
-        mark = _UNREAD
-        for _ in range(2):
+        for mark in b"\xa5\x5a":
             reply[0] = mark
-            self._transfer(pointer, reply)
+            self.bus.transfer(self._out[0], reply)
             if reply[0] != mark:
+                self.unsent = unsent
                 return reply[0]
-            mark ^= 0xFF
-        self.unsent = _ALL
         raise BusError(self.bus.label + ": nothing was read; check power and wiring")
 
-    def identify(self, register: int, expected: int, mask: int = 0xFF) -> None:
+    def require_id(self, found: int, expected: int) -> None:
         """Raise unless the chip is ours. Nothing may be written before this."""
-        found = self.read(register)
-        if found & mask != expected:
+        if found != expected:
             raise BusError(
-                "%s: another chip answers here (identity 0x%02X); check the address"
+                "%s: another chip answers here (ID 0x%02X); check the address"
                 % (self.bus.label, found)
             )
 
@@ -124,11 +123,3 @@ class Registers:
             from ._extras import report
 
             raise report.fault_error(chip, faults)
-
-    def _transfer(self, data: "Any", reply: "Any") -> None:
-        try:
-            self.bus.transfer(data, reply)
-        except BaseException:
-            self.unsent = _ALL
-            raise
-        self.wrote |= reply is None

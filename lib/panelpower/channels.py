@@ -64,7 +64,11 @@ class Driver:
     def start_on(self) -> None:
         """Begin `on()`. Call `poll_on()` until it returns True."""
         self._may_be_on = self._wanted = True
-        self._or_off(self._switch_on)
+        try:
+            self._switch_on()  # not through _or_off: a Pico's stack is short
+        except BaseException:
+            attempt(self.off)
+            raise
 
     def poll_on(self) -> bool:
         """True once the outputs are up. A failure, or the deadline, switches off and raises."""

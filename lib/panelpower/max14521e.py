@@ -112,8 +112,9 @@ class MAX14521E(Gated):
         _more().audio(self, mode, options)
 
     def _identify(self) -> None:
-        self._registers.identify(_ID, 0xB0, 0xF0)
-        self._revision = self._registers.block[0] & 0x0F
+        found = self._registers.read(_ID)
+        self._revision = found & 0x0F
+        self._registers.require_id(found, 0xB0 | self._revision)
 
     def _send(self, start: int, stop: int) -> None:
         for index in range(start, stop):

@@ -158,8 +158,7 @@ class MAX17135(Driver):
         try:
             self._registers.commit()
         except BaseException:
-            if self._registers.wrote:
-                attempt(self._registers.commit)  # half of a new sequence may be a wrong one
+            attempt(self._registers.commit)  # half of a new sequence may be a wrong one
             raise
 
     def _refresh(self) -> None:

@@ -129,7 +129,10 @@ class MAX20444C(Gated):
         checks.pins(self, en, fltb, fsen)
         checks.apply(self, settings)
 
-        takeover.max20444c(self, Device(i2c, address, self._label), en, fltb, fsen)
+        bus = Device(i2c, address, self._label)
+        takeover.backlight_pins(self, fltb, fsen)
+        takeover.gated(self, bus, en)
+        takeover.try_burst(self._registers)
         if image[_IMODE] & _DIM_EXT:
             _more().retime(self, True, self._hz, "pwm_frequency" in settings)  # tunes the PWM
         self.show()
@@ -158,7 +161,7 @@ class MAX20444C(Gated):
         _more().enter_fail_safe(self)
 
     def _identify(self) -> None:
-        self._registers.identify(_ID, 0x44)
+        self._registers.require_id(self._registers.read(_ID), 0x44)
         self._revision = self._registers.read(_ID + 1) & 0x0F
         self._registers.read(_DIAG)  # clears HW_RST: a reset before now, or by us, is no fault
 
@@ -205,7 +208,7 @@ class MAX20444C(Gated):
         if dim and mode & _DIM_EXT:
             dim.pulse(self._count(0))
         self._commit()
-        if dim and not mode & _DIM_EXT:
+        if dim and dim.duty and not mode & _DIM_EXT:
             dim.pulse(0)
 
     def _commit(self) -> None:
@@ -260,7 +263,7 @@ class MAX20444C(Gated):
         if self._health() & _STOPPED:
             registers.image[_ISET] &= ~_ENA  # only a fresh ENA restarts a latched boost
         registers.touch()
-        self.show()
+        self._send(0, 0)
         if not registers.image[_ISET] & _ENA:
             registers.image[_ISET] |= _ENA
             registers.write(_ISET, registers.image[_ISET])

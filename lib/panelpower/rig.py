@@ -7,7 +7,7 @@ from .errors import StateError
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Iterator
     from typing import Any, Self
 
 
@@ -16,16 +16,13 @@ class Rig:
     gives the names in the order that they come up.
     """
 
-    def __init__(self, board: "dict | None", port: "Any") -> None:
+    def __init__(self, board: dict, port: "Any") -> None:
+        self._board = board
+        self._port = port
         self._chips: dict[str, Any] = {}
         self._order: tuple[str, ...] = ()
-        self._board: dict = {}
-        self._port = port
         self._claimed: Any = []  # None once released
-        self._rising = -1  # the chip that start_on() has got to
-        from ._loader import build
-
-        build(self, board)
+        self._rising = -1  # the chip that switching on has got to
 
     @property
     def board(self) -> dict:
@@ -39,26 +36,24 @@ class Rig:
 
     def on(self) -> None:
         """Bring the chips up one after another. If one fails, all go off."""
-        self.start_on()
-        while not self.poll_on():
-            self._or_off(self[self._order[self._rising]]._timer.nap)
+        self._rising = -1
+        try:
+            while not self._advance():
+                self._chips[self._order[self._rising]]._timer.nap()
+        except BaseException:
+            attempt(self.off)
+            raise
 
     def start_on(self) -> None:
         """Begin `on()`. Call `poll_on()` until it returns True."""
-        if self._claimed is None:
-            raise StateError("this rig is released; load() another")
         self._rising = -1
-        self._start_next()
+        self._or_off()
 
     def poll_on(self) -> bool:
         """True once every chip is up."""
         if self._rising < 0:
             raise StateError("call start_on() first")
-        while self._rising < len(self._order):
-            if not self._or_off(self[self._order[self._rising]].poll_on):
-                return False
-            self._start_next()
-        return True
+        return self._or_off()
 
     def off(self) -> None:
         """Switch every chip off, last first, and only then raise the first failure."""
@@ -111,14 +106,20 @@ class Rig:
 
         def __getattr__(self, name: str) -> Any: ...
 
-    def _start_next(self) -> None:
-        self._rising += 1
-        if self._rising < len(self._order):
-            self._or_off(self[self._order[self._rising]].start_on)
+    def _advance(self) -> bool:
+        if self._claimed is None:
+            raise StateError("this rig is released; load() another")
+        while self._rising < len(self._order):
+            if self._rising >= 0 and not self._chips[self._order[self._rising]].poll_on():
+                return False
+            self._rising += 1
+            if self._rising < len(self._order):
+                self._chips[self._order[self._rising]].start_on()
+        return True
 
-    def _or_off(self, step: "Callable[[], Any]") -> "Any":
+    def _or_off(self) -> bool:
         try:
-            return step()
+            return self._advance()
         except BaseException:
             attempt(self.off)
             raise

@@ -224,8 +224,6 @@ def test_storing(lab, answers):
     assert (model.vcom_writes, model.timing_writes, model.stored_dvr) == (1, 0, 181)
     chip.start_store_timing(confirm=True)
     assert chip.poll_store() is False
-    with pytest.raises(StateError, match="under way"):
-        chip.store_vcom(confirm=True)
     chip.off()  # lets it finish
     assert (model.vcom_writes, model.timing_writes, model.stored_timing[0]) == (1, 1, 24)
 

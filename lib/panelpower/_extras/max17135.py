@@ -59,6 +59,7 @@ def set_vcom_enabled(chip: "MAX17135", value: bool) -> None:
         chip._with_vcom = value
         if chip._phase == _UP:
             chip._or_off(chip._switch_vcom)
+    chip._commit()
 
 
 def get_source_voltage(chip: "MAX17135") -> int:

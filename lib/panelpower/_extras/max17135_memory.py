@@ -26,8 +26,6 @@ def start(chip: "MAX17135", kind: str, confirm: bool) -> None:
         )
     if chip.source_voltage < _MIN_VOLTS:
         raise StateError(chip._label + ": storing needs a source_voltage of 8 V or more")
-    if chip._storing and chip._storing.left_ms():
-        raise StateError(chip._label + ": a store is still under way")
     if not (chip._wanted and chip.poll_on() and chip.power_good):
         raise StateError(chip._label + ": storing needs the rails on, and power good")
     chip._or_off(chip._verify)

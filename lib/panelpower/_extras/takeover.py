@@ -12,14 +12,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-def _persist(step: "Any", last: "Any") -> None:
-    try:
-        step()
-    except BaseException:
-        attempt(last)
-        raise
-
-
 def _reader(pin: "Any", pull_up: bool) -> "Any":
     if pin is None:
         return None
@@ -31,32 +23,41 @@ def _reader(pin: "Any", pull_up: bool) -> "Any":
 def gated(chip: "Any", bus: Device, pin: "Any") -> None:
     """Reset a MAX14521E or MAX20444C by its pin if it has one, identify it, and switch it off."""
 
-    def step() -> None:
-        if pin is None:
-            chip._identify()  # with a pin, waking the chip does
+    def without_pin() -> None:
+        chip._identify()
         chip._switch_off()
 
     chip._bus = chip._registers.bus = bus
     chip._registers.touch()
     chip._timer = Timer(bus.bus)
-    if pin is not None:
-        chip._gate = output(pin, False, chip._label)
-        chip._asleep = True
-    _persist(step, step if pin is None else chip._sleep)
+    try:
+        if pin is None:
+            without_pin()
+        else:
+            chip._gate = output(pin, False, chip._label)
+            chip._asleep = True
+            chip._wake()  # which identifies it
+            chip._switch_off()
+    except BaseException:
+        attempt(without_pin if pin is None else chip._sleep)
+        raise
 
 
-def max20444c(chip: "Any", bus: Device, en: "Any", fltb: "Any", fsen: "Any") -> None:
-    """As `gated`; and find out whether the chip takes bursts."""
+def backlight_pins(chip: "Any", fltb: "Any", fsen: "Any") -> None:
+    """MAX20444C's pins that must be right before EN rises."""
     if fsen is not None:
         from ..port._inputs import Input
 
         chip._fsen = Input(fsen)  # never driven low: the chip reads its resistor for the address
     chip._fault_pin = _reader(fltb, True)
-    gated(chip, bus, en)
+    if chip._dim:
+        chip._dim.drive(0)  # the chip would learn the frequency of a PWM that is still running
 
+
+def try_burst(registers: "Any") -> None:
+    """Find out whether a MAX20444C takes bursts."""
     # Auto-increment is undocumented. If it is missing, both bytes land in TON1H (0x04), which is
     # harmless while off and is rewritten next.
-    registers = chip._registers
     registers.write(0x05, 0xAA)
     registers.image[0x04] = registers.image[0x05] = 0x33
     try:
@@ -72,7 +73,7 @@ def max17135(chip: "Any", i2c: "Any", en: "Any", cen: "Any", pok: "Any", flt: "A
     registers = chip._registers
 
     def step() -> None:
-        registers.identify(0x07, 0x4D)
+        registers.require_id(registers.read(0x07), 0x4D)
         if registers.read(0x09) or registers.read(0x0A) & 0x80:  # enabled, or power good
             chip._timer.start(275)  # it goes down by an earlier program's timing: the longest
         registers.write(0x09, 0)
@@ -84,7 +85,10 @@ def max17135(chip: "Any", i2c: "Any", en: "Any", cen: "Any", pok: "Any", flt: "A
     try:
         if cen is not None:
             chip._cen = output(cen, False, chip._label)
-        _persist(step, step)
+        step()
+    except BaseException:
+        attempt(step)
+        raise
     finally:
         if en is not None:
             chip._en = output(en, False, chip._label)

@@ -22,23 +22,21 @@ class Pwm:
             raise TypeError("%s: %s must be a machine.PWM or a PWMOut" % (label, name))
         self._pwm = pwm
         self._name = "%s: the PWM on %s" % (label, name.upper())
-        self._running = False
-        self.hz = 0
+        self.hz = self.duty = 0
 
     def drive(self, duty: int) -> None:
         """Set the duty, 0 to 65535."""
-        if duty:
-            self._running = True
         if self._is_machine:
             self._pwm.duty_u16(duty)
         else:
             self._pwm.duty_cycle = duty
+        self.duty = duty
 
     def stop(self, bus: "Any") -> None:
         """Go low, and see the period out: RP2040 freezes the level if it is released sooner."""
+        duty = self.duty
         self.drive(0)
-        if self._running and self.hz:
-            self._running = False
+        if duty and self.hz:
             clock_of(bus).sleep_ms(1000 // self.hz + 1)
 
     def tune(self, hz: int, low: int, high: int, insist: bool = True) -> int:
