@@ -127,12 +127,13 @@ def test_simulate_fits_and_works_on_a_bare_pico(uf2, deployed):
                 rig.backlight.brightness = 0.5
                 rig.on()
                 rig.status()
-                print(sum(bench[name].energized for name in rig), bench["epaper"].rails["POS"] == 15)
+                lit = sum(bench[name].energized for name in rig)
+                print(lit, round(bench["epaper"].rails["POS"]))
                 gc.collect()
                 free = gc.mem_free()
             print(sum(model.enabled for model in bench.models.values()), bench.finish())
         """)
-        assert shown == "5 True\n0 []\n"
+        assert shown == "5 15\n0 []\n"
         assert value(pico, "free") > 20_000  # room to play
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from panelpower_sim import Bench
 from panelpower_tools.device import Device, RemoteError
-from panelpower_tools.emulator import EmulatorError, Firmware, Pico, ScriptError
+from panelpower_tools.emulator import EmulatorError, Firmware, Pico, ScriptError, _pico
 from support.deploying import deploy, shipped
 from support.host_board import mpremote
 
@@ -38,6 +38,18 @@ def test_files_register_files_time_and_resets(uf2, runtime):
             pico.run("unit")
 
 
+def test_bursts_give_rp2040js_own_results_and_cycle_counts(uf2, monkeypatch):
+    def work(bursts):
+        monkeypatch.setattr(_pico, "_BURSTS", bursts)
+        with Pico(uf2) as pico:
+            code = (
+                "import math; print(sorted(str(-7**n // 5) + str(math.sin(n)) for n in range(40)))"
+            )
+            return pico.run(code), pico.now_ms
+
+    assert work(True) == work(False)
+
+
 def test_the_bench_sees_pwm_scan_and_time(uf2, runtime):
     bench = Bench(shipped(only=["epaper"]))
     with Pico(uf2, bench=bench) as pico:
@@ -69,10 +81,11 @@ def test_the_device_link(uf2, runtime, capsys):
 
 
 def test_a_watchdog_resets_the_pico_unless_the_link_stops_it(uf2, runtime):
+    ms = 8000 if runtime == "micropython" else 2000  # CircuitPython's prompt never sleeps
     start = {
-        "micropython": "import machine; dog = machine.WDT(timeout=8000)",
+        "micropython": f"import machine; dog = machine.WDT(timeout={ms})",
         "circuitpython": "from microcontroller import watchdog as dog; import watchdog; "
-        "dog.timeout = 8; dog.mode = watchdog.WatchDogMode.RESET",
+        f"dog.timeout = {ms / 1000}; dog.mode = watchdog.WatchDogMode.RESET",
     }[runtime]
     with Pico(uf2, {"main.py": "import time; time.sleep(0.5); print('started')"}) as pico:
         pico.run(start)
@@ -80,7 +93,7 @@ def test_a_watchdog_resets_the_pico_unless_the_link_stops_it(uf2, runtime):
         pico.run(start)
         with pico.serve() as port, Device(port):
             pass
-        assert "started" not in pico.wait(15_000)
+        assert pico.run(f"import time; time.sleep({ms / 1000 + 1}); print('up')") == "up\n"
 
 
 @pytest.mark.parametrize("data", [b"", b"UF2\n", bytes(512)])

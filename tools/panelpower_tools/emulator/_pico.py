@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _RAW_PROMPT = "raw REPL; CTRL-B to exit\r\n>"
 _STATUS_BAR = re.compile(r"\x1b\]0;.*?\x1b\\")  # CircuitPython sets the terminal's title
 _TIMEOUT_MS = 60_000
+_BURSTS = True  # node/burst.cjs; a test compares it with rp2040js alone
 
 
 class ScriptError(EmulatorError):
@@ -58,6 +59,7 @@ class Pico:
             "bootrom": optional("rp2040py.device.bootrom").BOOTROM_B1,
             "flash": base64.b64encode(firmware.image(files or {})).decode(),
             "hurry": self.runtime == "circuitpython",
+            "bursts": _BURSTS,
             "i2c": i2c or {},
             "bench": bench is not None,
         }

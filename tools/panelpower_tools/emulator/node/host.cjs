@@ -21,7 +21,7 @@ function receive() {
 
 function send(message) {
   const line = Buffer.from(JSON.stringify(message) + '\n');
-  for (let sent = 0; sent < line.length; ) sent += fs.writeSync(1, line, sent);
+  for (let sent = 0; sent < line.length;) sent += fs.writeSync(1, line, sent);
 }
 
 module.exports = { receive, send };

@@ -1,6 +1,7 @@
 // A Raspberry Pi Pico on rp2040js. It runs only when the host asks, so every run is repeatable.
 'use strict';
 const { RP2040, Simulator, USBCDC } = require('rp2040js');
+const { makeBurst } = require('./burst.cjs');
 const { attachFlash } = require('./flash.cjs');
 const host = require('./host.cjs');
 const { attachWires, benchChips, registerChips } = require('./wires.cjs');
@@ -33,6 +34,7 @@ class Pico {
     mcu.onBreak = () => {
       throw new Error(`the firmware crashed at 0x${mcu.core.PC.toString(16)}`);
     };
+    this.burst = this.setup.bursts ? makeBurst(mcu) : () => 0;
     attachFlash(mcu);
     attachWires(mcu, this.chips);
     this.resetting = false;
@@ -91,12 +93,16 @@ class Pico {
     const { core } = this.mcu;
     const end = clock.nanos + Math.ceil(nanos);
     while (clock.nanos < end) {
+      const left = end - clock.nanos;
+      const quiet = clock.nextAlarm ? Math.min(clock.nanosToNextAlarm, left) : left;
       if (core.waiting) {
-        const left = end - clock.nanos;
-        clock.tick(clock.nextAlarm ? Math.min(clock.nanosToNextAlarm, left) : left);
-      } else {
-        clock.tick(core.executeInstruction() * this.cycleNanos);
+        clock.tick(quiet);
+        continue;
       }
+      const budget = Math.ceil(quiet / this.cycleNanos) | 0;
+      const cycles = core.interruptsUpdated ? 0 : this.burst(budget);
+      clock.tick(cycles * this.cycleNanos);
+      if (!cycles || cycles < budget) clock.tick(core.executeInstruction() * this.cycleNanos);
     }
   }
 }

@@ -7,6 +7,8 @@ const FUNCTION_SPI = 1;
 const FUNCTION_I2C = 3;
 const FUNCTION_PWM = 4;
 const I2C_TX_EMPTY = 1 << 4;
+const RESET_I2C0 = 1 << 3;
+const RESET_SPI0 = 1 << 16;
 const PWM_SETTLE_NANOS = 20_000;
 const ALL_PINS = 2 ** 30 - 1;
 
@@ -72,7 +74,8 @@ class Pwm extends BasePeripheral {
 
   readUint32(offset) {
     if (offset < 0xa0) return this.slices[Math.floor(offset / 20)].registers[(offset % 20) / 4];
-    if (offset === 0xa0) return this.slices.reduce((on, s, i) => on | ((s.registers[0] & 1) << i), 0);
+    if (offset === 0xa0)
+      return this.slices.reduce((on, s, i) => on | ((s.registers[0] & 1) << i), 0);
     return offset === 0xa4 ? 0xff : 0; // every slice has always just wrapped
   }
 
@@ -182,7 +185,21 @@ function attachSpi(mcu, chips, spi, id) {
   };
 }
 
+// rp2040js resets nothing, and CircuitPython takes a controller that is still enabled as in use.
+function attachResets(mcu) {
+  const resets = mcu.peripherals[0x4000c];
+  const write = resets.writeUint32.bind(resets);
+  resets.writeUint32 = (offset, value) => {
+    write(offset, value);
+    for (const id of [0, 1]) {
+      if (resets.reset & (RESET_I2C0 << id)) mcu.i2c[id].enable = 0;
+      if (resets.reset & (RESET_SPI0 << id)) mcu.spi[id].control1 = 0;
+    }
+  };
+}
+
 function attachWires(mcu, chips) {
+  attachResets(mcu);
   attachPins(mcu, chips);
   mcu.i2c.forEach((i2c, id) => attachI2c(mcu, chips, i2c, id));
   mcu.spi.forEach((spi, id) => attachSpi(mcu, chips, spi, id));
