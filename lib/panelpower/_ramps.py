@@ -50,7 +50,7 @@ class Ramps:
         if self._borrowed & mask:
             self._restore(self._borrowed & mask)
 
-    def note_move(self, lamp: int, level: int, now: int, ms: int) -> None:
+    def note_move(self, lamp: int, level: int, now: int, ms: float) -> None:
         """The chip is about to take this lamp to `level`."""
         self._moves[lamp] = (self._chip[lamp], level, now, ms)
         self.moving |= 1 << lamp

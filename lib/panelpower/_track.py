@@ -42,6 +42,10 @@ class Track:
         self._seen = now
         self._elapsed = 0  # of the present leg
 
+    def postpone(self, now: int) -> None:
+        """Leave out the time from the last look until `now`."""
+        self._seen = now
+
     def fit(self, max_level: int) -> None:
         """Follow a change of the chip's `max_level`."""
         for leg in self._legs + [self._from, self._to]:

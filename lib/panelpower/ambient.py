@@ -82,7 +82,8 @@ class AmbientFollower:
                     read_at = clock.ticks_ms()
                     self.feed(read_lux())
                 fader.update()
-                await asyncio.sleep(fader.frame_ms / 1000)
+                # Boards cut a sleep to whole milliseconds, and one short would skip a frame.
+                await asyncio.sleep((fader.frame_ms + 0.25) / 1000)
         except BaseException:
             try:
                 fader.stop(self._channels)

@@ -82,11 +82,13 @@ class Fader:
                 "brightness must be one value or %d, not %d" % (len(chosen), len(ends))
             )
         self._follow_max_level()
-        legs = {end: self._legs(((end, ms),), 0) for end in set(map(_brightness, ends))}
-        self._check_ganged(chosen, len(legs) > 1)
         ramp = 0
         if self._ramps and self._hardware_ramps and self._chip.is_on:
             ramp = self._ramps.fitting(ms)
+        if ramp:
+            ms += 2  # ticks are whole: the ramp must be over before the user's is put back
+        legs = {end: self._legs(((end, ms),), 0) for end in set(map(_brightness, ends))}
+        self._check_ganged(chosen, len(legs) > 1)
         now = self._clock.ticks_ms()
         origins = [self._origin(channel, now, 0) for channel in chosen]
         tracks = [Track(origin, legs[end], 1, now) for origin, end in zip(origins, ends)]
@@ -199,6 +201,8 @@ class Fader:
             if self._ramps:
                 self._hand_over(chosen, ramp, ends)
             for channel, track in zip(chosen, tracks):
+                if ramp:
+                    track.postpone(self._clock.ticks_ms())  # the chip has only now begun
                 self._tracks[channel] = track
             self._busy |= mask
         except BaseException:
@@ -218,7 +222,7 @@ class Fader:
             now = self._clock.ticks_ms()
             self._levels[:] = list(self._chip.levels)
             for lamp, end in zip(lamps, ends):
-                ramps.note_move(lamp, end.level, now, end.ms)
+                ramps.note_move(lamp, end.level, now, ramp)
                 self._levels[lamp] = end.level
             self._send()
 

@@ -130,3 +130,17 @@ def test_update_owes_the_ramps_after_a_bus_error(fader, bench):
     drive(fader, bench, 25)
     assert not fader.busy
     assert bench["lamps"].ramp_ms == USERS
+
+
+def test_a_slow_start_does_not_cut_the_ramp_short(rig, bench):
+    rig.lamps.on()
+    bench.i2c_wire().frequency = 10_000  # setting a ramp up then takes 15 ms, as on a Pico
+    fader = Fader(rig.lamps, frame_ms=1)
+    fader.start(1, 62.5)
+    before = bench.transfers
+    while bench["lamps"].voltages[0] < TOP_VOLTS - 1:
+        fader.update()
+        assert bench.transfers == before
+        bench.advance(us=200)
+    fader.wait()
+    assert bench["lamps"].ramp_ms == (0,) * 4
