@@ -107,7 +107,7 @@ class Tour:
 
     def _lamps(self, chip: Any, model: Any) -> None:
         count = len(chip)
-        chip.levels = [(chip.max_level + 1) * (lamp + 1) // count - 1 for lamp in range(count)]
+        chip.levels = [chip.max_level * (lamp + 1) // count for lamp in range(count)]
         chip.show()
         _sleep_ms(_HOLD_MS + max(getattr(chip, "ramp_ms", (0,))))
         self._say(model.name, readings.lamps(model))

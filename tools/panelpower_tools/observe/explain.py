@@ -46,11 +46,15 @@ class Explainer:
         self._kind = model.KIND
         self._registers = REGISTERS.get(model.KIND, {})
         self.pointer: int | None = 0 if model.KIND == "MAX14521E" else None
+        # Values by register: read in the last transfer, read at any time, and read or written.
+        self.just_read: dict[int, int] = {}
         self.last_read: dict[int, int] = {}
+        self.seen: dict[int, int] = {}
 
     def explain(self, segments: Sequence[Segment], stop: bool = True) -> str:
         """What these parts of one transfer say, followed by their bytes."""
         texts = []
+        self.just_read = {}
         for index, segment in enumerate(segments):
             text = self._segment(segment)
             # A pointer for the read that follows is told as part of that read.
@@ -103,8 +107,11 @@ class Explainer:
             self.pointer = first + len(data)
             if self._kind == "MAX14521E":
                 self.pointer = min(self.pointer, _LAST_REGISTER)
+        known = {at: value for at, value in values.items() if at in self._registers}
+        self.seen.update(known)
         if verb == "read":
-            self.last_read.update((at, values[at]) for at in values if at in self._registers)
+            self.just_read.update(known)
+            self.last_read.update(known)
         return f"{verb} {self.fields(values)}"
 
     def fields(self, values: dict[int, int]) -> str:
@@ -122,7 +129,7 @@ class Explainer:
         return "; ".join(texts)
 
     def _on_times(self, touched: list[int], values: dict[int, int]) -> str:
-        # An on-time spans three registers. Those that this transfer lacks are as the model has them.
+        # An on-time spans three registers: the model has those that this transfer lacks.
         ton = [values.get(at, self._model.registers[at]) for at in _TON]
         outs = range(4) if _TON[-1] in touched else sorted({(at - 4) // 2 for at in touched})
         period = self._model.period

@@ -40,7 +40,7 @@ def draw(records: Sequence[Record], path: Path) -> None:
         grid = figure.add_gridspec(len(heights), 1, height_ratios=heights)
         for row, record in enumerate(sequences):
             halves = grid[row].subgridspec(1, 2)
-            _sequence([figure.add_subplot(half) for half in halves], record)
+            _sequence([figure.add_subplot(half) for half in (halves[0], halves[1])], record)
         for row, record in enumerate(records, len(sequences)):
             _panel(figure.add_subplot(grid[row]), record, last=record is records[-1])
     save_figure(figure, path)

@@ -1,0 +1,73 @@
+"""Explain a logic analyser's I2C capture.
+
+Takes sigrok-cli's text or a CSV from Saleae Logic 2, from any firmware. Replays it on the virtual
+chips, and prints each transfer, the final state and the rules broken. The exit status is 1 if a
+rule was broken.
+"""
+
+import argparse
+import re
+import sys
+from pathlib import Path
+
+from ..decode import Options, decode
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="the exported capture")
+    parser.add_argument("--no-trace", action="store_true", help="print only the summary")
+    parser.add_argument(
+        "--mid-run",
+        action="store_true",
+        help="the chips were set up before the capture began: judge no rule that needs their past",
+    )
+    parser.add_argument(
+        "--ignore",
+        type=_address,
+        action="append",
+        default=[],
+        metavar="ADDRESS",
+        help="a 7-bit address, such as 0x68, where some other chip sits; may be repeated",
+    )
+    parser.add_argument(
+        "--samplerate",
+        type=_samplerate,
+        metavar="HZ",
+        help="such as 24M: turns sigrok's sample numbers into times",
+    )
+    parser.add_argument(
+        "--address-bits",
+        type=int,
+        choices=(7, 8),
+        help="how the file shows addresses (default: found from the file)",
+    )
+    parser.add_argument(
+        "--analyzer", metavar="NAME", help="which I2C analyzer of several (default: the first)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    options = Options(
+        trace=not args.no_trace,
+        mid_run=args.mid_run,
+        ignore=frozenset(args.ignore),
+        samplerate=args.samplerate,
+        address_bits=args.address_bits,
+        analyzer=args.analyzer,
+    )
+    return 1 if decode(args.file.expanduser(), options, sys.stdout) else 0
+
+
+def _address(text: str) -> int:
+    # A bare 68 could be meant as hexadecimal or as decimal.
+    if not re.fullmatch(r"0x[0-7]?[0-9a-f]", text, re.IGNORECASE):
+        raise argparse.ArgumentTypeError(f"{text!r} is not an address from 0x00 to 0x7F")
+    return int(text, 16)
+
+
+def _samplerate(text: str) -> float:
+    found = re.fullmatch(r"(\d+\.?\d*(?:e\d)?) ?([kmg]?)(?:hz)?", text.lower())
+    hertz = float(found[1]) * 1000 ** " kmg".index(found[2] or " ") if found else 0
+    if hertz < 1000:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a sample rate, such as 24M or 500kHz")
+    return hertz

@@ -1,0 +1,101 @@
+"""The cells of Saleae's tables, also after a trip through a spreadsheet. Each raises ValueError."""
+
+import csv
+import math
+import re
+from datetime import datetime
+from functools import lru_cache
+
+_NUMBER = re.compile(r"0x[0-9a-f]+|0b[01 ]+|\d+(?:[.,]0+)?")
+_WITH_HEX = re.compile(r".+ \((0x[0-9a-fA-F]{2})\)")
+_CODE = re.compile(r"'(\d{1,3})'")
+_ESCAPE = re.compile(r"\\x([0-9a-fA-F]{2})")
+_SPELT = {"COMMA": 44, "' '": 32, r"\0": 0, r"\t": 9, r"\n": 10, r"\r": 13, "\\\\": 92}
+_TRUTHS = {
+    **dict.fromkeys(("true", "1", "yes", "ack", "read", "wahr", "vrai"), True),
+    **dict.fromkeys(("false", "0", "no", "nak", "nack", "write", "falsch", "faux"), False),
+}
+
+
+def split(text: str, separator: str, width: int = 0) -> list[str]:
+    """A line's cells, at least `width` of them, and perhaps still in their quotes."""
+    text = text.rstrip("\n")
+    cells = text.split(separator)
+    if len(cells) != width:
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+        cells += [""] * (width - len(cells))
+    return cells
+
+
+@lru_cache(maxsize=1024)
+def word(cell: str) -> str:
+    """Without padding and quotes."""
+    cell = cell.strip()
+    if len(cell) > 1 and cell[0] == cell[-1] == '"':
+        return cell[1:-1].replace('""', '"').strip()
+    return cell
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(word(cell).lower()))
+
+
+@lru_cache(maxsize=2048)
+def byte(cell: str, as_text: bool) -> int:
+    """In any of Logic's radixes. Only the whole file tells whether 7 is a number or a character."""
+    text = word(cell)
+    if found := _WITH_HEX.fullmatch(text) or _CODE.fullmatch(text):
+        value = int(found[1], 0)
+    elif as_text and (found := _ESCAPE.fullmatch(text)):
+        value = int(found[1], 16)
+    elif as_text and text in _SPELT:
+        value = _SPELT[text]
+    elif as_text and (len(text) == 1 or cell in (" ", '" "')):
+        value = ord(text or " ")
+    elif not as_text and is_number(text):
+        digits = re.split("[.,]", text.lower().replace(" ", ""))[0]
+        value = int(digits) if digits.isdigit() else int(digits, 0)
+    else:
+        value = -1
+    if not 0 <= value <= 255:
+        raise ValueError(f"{text!r} is not a byte; export with the radix set to hexadecimal")
+    return value
+
+
+@lru_cache(maxsize=64)
+def truth(cell: str) -> bool | None:
+    """None where the analyzer could not tell."""
+    text = word(cell).lower()
+    if text in _TRUTHS:
+        return _TRUTHS[text]
+    if text in ("", "missing ack/nak"):
+        return None
+    raise ValueError(f"{word(cell)!r} is none of true, false, ACK, NAK, Read and Write")
+
+
+class Clock:
+    """Microseconds from seconds, or from ISO 8601 times counted from the first."""
+
+    def __init__(self) -> None:
+        self._origin: datetime | None = None
+
+    def microseconds(self, cell: str) -> float:
+        try:
+            seconds = float(cell)
+        except ValueError:
+            seconds = self._seconds(word(cell))
+        if not math.isfinite(seconds) or abs(seconds) > 1e10:
+            raise ValueError(f"{word(cell)!r} is not a time")
+        return seconds * 1e6
+
+    def _seconds(self, text: str) -> float:
+        try:
+            return float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+        except ValueError:
+            pass
+        try:
+            moment = datetime.fromisoformat(text)
+            self._origin = self._origin or moment
+            return (moment - self._origin).total_seconds()
+        except (TypeError, ValueError):
+            raise ValueError(f"{text!r} is not a time in seconds or in ISO 8601") from None
