@@ -32,7 +32,8 @@ def modules(drive):
 def test_only_what_the_board_needs_goes_and_the_startup_file_last(drive, keypad, capsys):
     assert deploy(keypad, "--drive", drive) == 0
     assert modules(drive) & DRIVERS == {"hv881"}
-    assert "monitor" in modules(drive)
+    assert {"monitor", "repl", "selftest"} <= modules(drive)
+    assert not {"fade", "gamma", "epaper"} & modules(drive)
     assert not (drive / "lib/panelpower_sim").exists()
     assert (drive / "board_config.py").read_text() == keypad.read_text()
     assert (drive / "code.py").read_bytes() == paths.STARTUP.read_bytes()
@@ -54,6 +55,20 @@ def test_simulate_adds_the_boards_models_and_a_port(drive, keypad):
     exec((drive / "board_config.py").read_text(), names)
     assert list(names["PORT"].models) == ["keypad"]
     assert names["PORT"].realtime
+
+
+def test_simulate_deepens_the_stack_and_keeps_the_users_settings(drive, keypad, capsys):
+    settings = drive / "settings.toml"
+    settings.write_text('SSID = "home"\n[table]')
+    for flags in (["--simulate"], ["--simulate"], []):
+        assert deploy(keypad, "--drive", drive, *flags) == 0
+        assert settings.read_text() == 'CIRCUITPY_PYSTACK_SIZE = 4096\nSSID = "home"\n[table]'
+    settings.write_text("CIRCUITPY_PYSTACK_SIZE=2000")
+    assert deploy("pico", "--drive", drive, "--simulate") == 0
+    assert settings.read_text() == "CIRCUITPY_PYSTACK_SIZE=2000"
+    shown = capsys.readouterr().out
+    assert "raise CIRCUITPY_PYSTACK_SIZE" in shown
+    assert "too little memory to simulate all five" in shown
 
 
 def test_a_second_run_writes_nothing(drive, keypad, monkeypatch, capsys):

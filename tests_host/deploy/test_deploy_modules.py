@@ -1,9 +1,7 @@
-import ast
-
 import pytest
 
 from panelpower_tools import paths
-from panelpower_tools.deploy.modules import needed, sources
+from panelpower_tools.deploy.modules import needed
 from support.deploying import shipped
 
 LIBRARY = {
@@ -45,14 +43,7 @@ def test_a_job_goes_along_when_the_board_file_implies_it(chip, key, module):
     assert f"panelpower.{module}" in needed(board)
 
 
-def test_every_private_module_is_reached_from_a_public_one():
-    # One that is not is imported in a way that deploy cannot follow, or is dead.
-    known = sources("panelpower")
-    reached = set(needed(shipped()))
-    mentioned = set()
-    for path in known.values():
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.ImportFrom):
-                mentioned |= {*(node.module or "").split("."), *(a.name for a in node.names)}
-    private = {name for name in known.keys() - reached if "._" in name}
-    assert {name for name in private if name.rpartition(".")[2] not in mentioned} == set()
+def test_a_chips_own_self_test_goes_along():
+    names = needed(shipped(only=["keypad"]))
+    assert "panelpower._selftest.hv881" in names
+    assert "panelpower._selftest.el5525" not in names

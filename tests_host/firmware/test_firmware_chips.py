@@ -111,30 +111,33 @@ def test_software_buses(plug_in):
     pico.run("rig.deinit()")
 
 
-def test_simulate_fits_and_works_on_a_bare_pico(uf2, deployed):
-    with Pico(uf2, deployed(shipped(), "--simulate")) as pico:
-        assert "MAX20444C" in pico.expect("Watching.")
-        pico.interrupt()
-        pico.expect("Everything is off.")
-        pico.soft_reset()
-        shown = pico.run("""
-            import gc, panelpower
-            from board_config import PORT as bench
-            with panelpower.load() as rig:
-                rig.lamps.fill(20)
-                rig.keypad.fill(15)
-                rig.gamma.fill(512)
-                rig.backlight.brightness = 0.5
+# CircuitPython compiles every module on the Pico, and has not the heap for all five at once.
+SIMULATED = {
+    "micropython": [shipped()["order"]],
+    "circuitpython": [["epaper", "gamma", "lamps", "keypad"], ["epaper", "backlight"]],
+}
+
+
+def test_simulate_fits_and_works_on_a_bare_pico(uf2, runtime, deployed):
+    for chips in SIMULATED[runtime]:
+        with Pico(uf2, deployed(shipped(only=chips), "--simulate")) as pico:
+            assert "MAX17135" in pico.expect("Watching.")
+            pico.interrupt()
+            pico.expect("Everything is off.")
+            pico.run("""
+                from panelpower.repl import *
+                from board_config import PORT as bench
+                for name in list(rig)[1:]:
+                    rig[name].fill(10)
                 rig.on()
                 rig.status()
-                lit = sum(bench[name].energized for name in rig)
-                print(lit, round(bench["epaper"].rails["POS"]))
-                gc.collect()
-                free = gc.mem_free()
-            print(sum(model.enabled for model in bench.models.values()), bench.finish())
-        """)
-        assert shown == "5 15\n0 []\n"
-        assert value(pico, "free") > 20_000  # room to play
+            """)
+            assert value(pico, "sum(bench[name].energized for name in rig)") == len(chips)
+            assert value(pico, "bench['epaper'].rails['POS']") == 15
+            pico.run("rig.off(); import gc; gc.collect()")
+            assert value(pico, "sum(bench[name].enabled for name in rig)") == 0
+            assert pico.run("print(bench.finish())") == "[]\n"
+            assert value(pico, "gc.mem_free()") > 20_000  # room to play
 
 
 def test_every_module_imports_from_source(uf2):

@@ -13,7 +13,7 @@ from .. import boardfile
 from ..attached import find_board
 from ..check import require_valid
 from ..deploy import modules
-from ..deploy.bundle import bundle
+from ..deploy.bundle import SIMULATION_SETTINGS, bundle
 from ..deploy.install import Installation
 from ..deploy.targets import Drive, Port, Target
 from ..device import Device
@@ -71,9 +71,16 @@ def _deploy(target: Target, description: "BoardFile", args: argparse.Namespace) 
         f"{len(chosen)} modules as {Path(files[0].path).suffix}, "
         f"{sum(len(file.data) for file in files) / 1000:.0f} kB"
     )
-    installation = Installation(target, files)
+    simulates_from_source = args.simulate and target.runtime == "circuitpython"
+    installation = Installation(target, files, SIMULATION_SETTINGS if simulates_from_source else {})
     if isinstance(target, Drive) and not target.machine:
         print("note: there is no boot_out.txt here; is this the CIRCUITPY drive, and mounted?")
+    kinds = {chip["chip"] for chip in description.board["chips"].values()}
+    if simulates_from_source and len(kinds) > 3 and "esp32s3" not in target.machine.lower():
+        print(
+            "note: CircuitPython on a Pico has too little memory to simulate all five chips. On a "
+            "MemoryError, leave the MAX20444C out of the board file, or use MicroPython"
+        )
     for note in installation.notes:
         print(f"note: {note}")
     total = len(installation.steps)

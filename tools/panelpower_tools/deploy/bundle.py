@@ -11,6 +11,9 @@ from ..errors import ToolError
 BOARD_FILE = "board_config.py"
 STARTUP_FILES = {"micropython": "main.py", "circuitpython": "code.py"}
 
+# A model runs inside the driver's call, which is deeper than CircuitPython's usual stack.
+SIMULATION_SETTINGS = {"CIRCUITPY_PYSTACK_SIZE": 4096}
+
 _SIMULATION = """
 # Added by `panelpower deploy --simulate`: virtual chips stand in for the buses and pins.
 from panelpower_sim import Bench

@@ -7,6 +7,7 @@ removed; anything else is the user's, and is renamed if it is in the way.
 import errno
 import json
 import re
+from codecs import BOM_UTF8
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from .bundle import File
 from .targets import Digest, Target, digest
 
 RECORD = ".panelpower.json"
+_SETTINGS = "settings.toml"
 _SCRATCH = ".panelpower.tmp"
 _OUR_PATHS = re.compile(r"(lib/panelpower(_sim)?(/\w+)+\.m?py|(board_config|code|main)\.py)")
 _SPARE_BLOCKS = 4  # for folders
@@ -28,7 +30,7 @@ Record = dict[str, set[Digest]]
 
 @dataclass(frozen=True)
 class Step:
-    verb: str  # "remove", "back up" or "copy"
+    verb: str  # "remove", "back up", "copy" or "add to"
     path: str
     data: bytes = b""
     backup: str = ""
@@ -38,9 +40,12 @@ class Step:
 
 
 class Installation:
-    """The `steps` that put `files` on a target, and `notes` for the user. Making one only reads."""
+    """The `steps` that put `files` on a target, and `notes` for the user. Making one only reads.
 
-    def __init__(self, target: Target, files: list[File]) -> None:
+    `settings` are the least values that CircuitPython's settings.toml must have.
+    """
+
+    def __init__(self, target: Target, files: list[File], settings: dict[str, int]) -> None:
         self._target = target
         self._files = files
         self._wanted = {file.path: digest(file.data) for file in files}
@@ -50,6 +55,7 @@ class Installation:
             self._record = self._read_record()
             sources = [file.source.path for file in files if file.source]
             self._present = target.digests(sorted({*self._wanted, *self._record, *sources}))
+            self._plan_settings(settings)
             self._plan()
             self._note_overrides()
             self._check_space()
@@ -68,6 +74,20 @@ class Installation:
             self._write_record(final)
             if self.steps:
                 self._verify()
+
+    def _plan_settings(self, settings: dict[str, int]) -> None:
+        # The file stays the user's: it is never recorded, and no line of it is changed.
+        there = settings and self._target.digests([_SETTINGS])
+        text = self._target.read(_SETTINGS) if there else b""
+        added = b""
+        for key, least in settings.items():
+            found = re.search(rf"^\s*{key}\s*=\s*(\d*)".encode(), text, re.MULTILINE)
+            if not found:
+                added += f"{key} = {least}\n".encode()
+            elif int(found[1] or 0) < least:
+                self.notes.append(f"raise {key} in {_SETTINGS} to {least}")
+        if added:  # at the top, because what follows a [table] is not read
+            self.steps.append(Step("add to", _SETTINGS, added + text.removeprefix(BOM_UTF8)))
 
     def _plan(self) -> None:
         *library, startup = self._files
@@ -143,7 +163,7 @@ class Installation:
             )
 
     def _take(self, step: Step) -> None:
-        if step.verb == "copy":
+        if step.verb in ("copy", "add to"):
             self._put(step.path, step.data)
         elif step.verb == "back up":
             self._target.rename(step.path, step.backup)
