@@ -69,6 +69,7 @@ FORMS = {
     "table, spreadsheet": table(SCRIPT).replace(",", ";").replace(".", ",").replace("true", "TRUE"),
     "table, tabs, title": "My capture\n\n" + table(SCRIPT).replace(",", "\t") + "\t\t\t\n",
     "analyzer": analyzer(SCRIPT),
+    "analyzer, units": analyzer(SCRIPT).replace("NAK\n", "NAK\ns,,,,,\n", 1).replace("000,", " s,"),
     "analyzer, one packet id": analyzer(SCRIPT, packets=False),
     "analyzer, 8 bits, decimal": analyzer(SCRIPT, str, bits=8),
     "analyzer, ascii": analyzer(SCRIPT, character),
@@ -149,6 +150,7 @@ def test_an_address_that_fits_both_widths_is_not_guessed(decode):
         (table(SCRIPT).replace("0xB2", "B2"), "line 7: 'B2' is not a byte"),
         (table(SCRIPT).replace("0xB2", "0x1B2"), "line 7: '0x1B2' is not a byte"),
         (table(SCRIPT).replace("0.001000000", "nan"), "line 2: 'nan' is not a time"),
+        (analyzer(SCRIPT).replace("0.001100000000000", "#REF!"), "line 2: '#REF!' is not a time"),
         (table(SCRIPT).replace(".", ","), "line 3 has 10 cells"),
         (sigrok(SCRIPT).replace("read: B2", "read: ZZ"), "'i2c-1: Data read: ZZ' is no annotation"),
         (sigrok(SCRIPT, only={"data-write"}), "no addresses"),
@@ -192,4 +194,4 @@ def test_memory_is_bounded_and_progress_is_told(tmp_path, monkeypatch, make):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < peaks[1] + 8 * 2400  # under one pointer for each added transfer
-    assert "3,000 transfers, 100% of the file" in progress.getvalue()
+    assert re.search(r"^4,000 transfers, 9\d% of the file$", progress.getvalue(), re.MULTILINE)

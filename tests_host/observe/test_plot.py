@@ -69,3 +69,21 @@ def test_without_matplotlib_it_says_what_to_install(command, tmp_path, monkeypat
     status, out, err = command("demo", "--plot", tmp_path / "a.png", "--vcd", tmp_path / "a.vcd")
     assert (status, out, list(tmp_path.iterdir())) == (1, "", [])
     assert "[plot]" in err
+
+
+def test_run_takes_all_three_options(command, tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import time, panelpower\n"
+        "rig = panelpower.load()\n"
+        "rig.epaper.vcom = -2\n"
+        "rig.on()\n"
+        "time.sleep(86400)\n"
+    )
+    files = ("--vcd", tmp_path / "a.vcd", "--plot", tmp_path / "a.png")
+    status, out, err = command("run", script, "--board", "pico", "--simulate", "--trace", *files)
+    assert status == 0
+    assert "write DVR: VCOM -2.00 V" in out
+    assert "1 long pause" in err
+    assert (tmp_path / "a.vcd").stat().st_size < 1_000_000
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")

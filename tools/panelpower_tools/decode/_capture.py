@@ -46,6 +46,7 @@ class Capture:
     cut_at_start: int = 0
     cut_at_end: int = 0
     stray_bytes: int = 0  # outside any transfer, later than the start
+    other_lines: int = 0
     notes: list[str] = field(default_factory=list)
     analyzers: Counter[str] = field(default_factory=Counter)  # the lines of the other ones
 

@@ -90,7 +90,7 @@ class Clock:
 
     def _seconds(self, text: str) -> float:
         try:
-            return float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+            return float(text.removesuffix("s").replace(",", ".").replace("\N{MINUS SIGN}", "-"))
         except ValueError:
             pass
         try:

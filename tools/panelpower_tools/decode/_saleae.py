@@ -64,7 +64,7 @@ def events(header: Header, lines: Lines, capture: Capture, options: Options) -> 
         if header.names.count(name) > 1:
             raise ToolError(f"the header has two columns for {name!r}")
     capture.unit = "us" if "time" in header.names else None
-    rows = _rows(header, lines)
+    rows = _rows(header, lines, capture)
     is_table = "type" in header.names
     if is_table:
         rows = _of_one_analyzer(rows, capture, options)
@@ -88,20 +88,23 @@ def events(header: Header, lines: Lines, capture: Capture, options: Options) -> 
                 raise ToolError(f"line {row.line}: {error}") from error
 
 
-def _rows(header: Header, lines: Lines) -> Iterator[_Row]:
+def _rows(header: Header, lines: Lines, capture: Capture) -> Iterator[_Row]:
     separator, width = header.separator, len(header.names)
     # A column that the file lacks reads the empty cell added to each row.
     places = [header.names.index(name) if name in header.names else -1 for name in _COLUMNS]
     blank = separator + ' \t\n"\xa0\x1a'
     for number, text in lines:
-        if not text.strip(blank) or text[0] == "#":
+        if not text.strip(blank) or text.startswith(("# ", "```")):
             continue
         row = cells.split(text, separator, width)
         if len(row) > width and any(map(cells.word, row[width:])):
             raise ToolError(f"line {number} has {len(row)} cells, and the header {width}")
         row.append("")
-        if "ddress" not in row[places[4]] or not header_of(text):  # two exports, joined
-            yield _Row(number, text[-1] == "\n", *[row[place] for place in places])
+        found = _Row(number, text[-1] == "\n", *[row[place] for place in places])
+        if not (found.type or found.address or found.data or found.read):
+            capture.other_lines += 1  # a row of units, a total, a remark
+        elif "ddress" not in found.address or not header_of(text):  # two exports, joined
+            yield found
 
 
 def _of_one_analyzer(rows: Iterator[_Row], capture: Capture, options: Options) -> Iterator[_Row]:

@@ -73,7 +73,7 @@ def events(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
             if name and (chosen or not is_i2c):
                 capture.other_analyzer(name)
             elif not name and rest.strip():
-                capture.other_analyzer("no decoder")
+                capture.other_lines += 1
         elif event:
             if not heard:
                 heard = True

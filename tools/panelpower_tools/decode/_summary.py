@@ -107,6 +107,8 @@ def _passed_over(capture: Capture, replay: Replay) -> Iterator[str]:
         yield "0x0C is an HV881 if the file shows 8-bit addresses: give --address-bits 8"
     if silent := replay.unanswered:
         yield f"{_count(silent.total(), 'transfer')} with no answer ({_addresses(silent)})"
+    if capture.other_lines:
+        yield f"{_count(capture.other_lines, 'line')} of other text"
     for name, lines in capture.analyzers.items():
         yield f"{_count(lines, 'line')} from {name!r}"
 
