@@ -27,6 +27,19 @@ def test_the_demos_picture(command, tmp_path, monkeypatch):
     assert highest == pytest.approx([22, 12.99, 193.5, 100, 45], abs=0.1)
 
 
+def test_a_power_down_is_drawn_to_its_end(tmp_path, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(plot, "draw", lambda records, path: drawn.extend(records))
+    bench = Bench()
+    bench.add("MAX17135")
+    with observe.observing(bench, options("--plot", tmp_path / "a.png")):
+        bench.i2c.writeto(0x48, b"\x09\x01")
+        bench.advance(ms=200)
+        bench.i2c.writeto(0x48, b"\x09\x00")
+    volts = drawn[0].series["GVEE"]
+    assert (min(volts), volts[-1]) == pytest.approx((-20, 0), abs=0.01)
+
+
 def test_a_day_of_sleep_costs_few_samples_and_loses_no_edge():
     bench = Bench()
     bench.add("MAX17135")

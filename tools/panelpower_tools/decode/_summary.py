@@ -61,7 +61,9 @@ def _switch(chip: Chip) -> str:
         return "lit while EN is high" if chip.model.energized else "dark"
     if chip.on_by_pin:
         return "on when POK was last read, by its EN pin or from before"
-    return "on" if chip.model.enabled else "off"
+    if chip.model.enabled:
+        return "on"
+    return "off unless its EN pin is high" if chip.model.KIND == "MAX17135" else "off"
 
 
 def _state(chip: Chip) -> Iterator[str]:

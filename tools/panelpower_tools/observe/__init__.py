@@ -10,7 +10,7 @@ from panelpower_sim import Bench
 
 from ..errors import ToolError
 from ..plotting import check_plot
-from .probes import recording
+from .probes import let_rails_fall, recording
 from .trace import tracing
 
 __all__ = ["add_arguments", "observing", "requested"]
@@ -55,6 +55,7 @@ def observing(bench: Bench, args: argparse.Namespace) -> Iterator[None]:
 
             records = stack.enter_context(recording(bench))
             stack.callback(lambda: draw([record.finished() for record in records], args.plot))
+            stack.callback(let_rails_fall, bench)
         if args.trace:
             stack.enter_context(tracing(bench, sys.stdout))
         yield

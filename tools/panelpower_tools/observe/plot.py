@@ -140,7 +140,9 @@ def _panel(axes: Any, record: Record, last: bool) -> None:
         what, unit = "gamma outputs", "V"
         _fan(axes, times, series)
     elif model.KIND == "HV881":
-        what, unit = f"share of cycles lit, at {max(series['VLAMP']):.0f} Vpp", "%"
+        what, unit = "share of cycles lit", "%"
+        if volts := max(series["VLAMP"]):
+            what += f", at {volts:.0f} Vpp"
         lamps = [name for name in series if name != "VLAMP"]
         _fan(axes, times, {name: [100 * duty for duty in series[name]] for name in lamps})
     else:
@@ -152,6 +154,7 @@ def _panel(axes: Any, record: Record, last: bool) -> None:
             axes.plot(times, series[name], label=name, **look)
     _style(axes, f"{model.name} ({model.KIND}): {what}")
     axes.set_ylabel(unit, fontsize=8)
+    axes.update_datalim([(times[0], 0), (times[0], 1)])  # so that a ripple is not magnified
     axes.margins(x=0)
     axes.grid(color="#e5e7eb", linewidth=0.6)
     axes.legend(

@@ -15,6 +15,8 @@ _BACK_OFF_EPAPER = 250
 # Past this many samples, no two are closer than a picture of the whole run could show.
 _BUDGET = 10_000
 _COLUMNS = 2000
+_SEQUENCED = ("GVEE", "NEG", "POS", "GVDD")
+_LONGEST_FALL_MS = 320
 _PLOTTED_UNITS = ("V", "Vpp", "mA", "duty")
 
 
@@ -106,6 +108,15 @@ class _Disturbances:
         for model, _ in net.ends:
             if model in self._records:
                 self._records[model].disturb()
+
+
+def let_rails_fall(bench: Bench) -> None:
+    """Run on to the end of a power-down: most programs end as they start it."""
+    supplies = [model for model in bench.models.values() if model.KIND == "MAX17135"]
+    rails = [(model, name) for model in supplies if not model.enabled for name in _SEQUENCED]
+    for _ in range(_LONGEST_FALL_MS // 10):
+        if any(abs(model.rails[name]) > 0.01 for model, name in rails):
+            bench.advance(ms=10)
 
 
 @contextmanager
