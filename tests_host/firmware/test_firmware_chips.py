@@ -142,7 +142,9 @@ def test_simulate_fits_and_works_on_a_bare_pico(uf2, runtime, deployed):
 
 def test_every_module_imports_from_source(uf2):
     names = sources("panelpower", "panelpower_sim")
-    with Pico(uf2, files_in(paths.LIB, "lib"), i2c={}) as pico:
+    files = files_in(paths.LIB, "lib")
+    files["board_config.py"] = f"BOARD = {shipped(only=['keypad'])}"  # the REPL helper loads it
+    with Pico(uf2, files, i2c={0x06: {}}) as pico:
         other_runtime = "adafruit_bus_device" if pico.runtime == "micropython" else "machine"
         failures = {}
         for name in names:

@@ -1,5 +1,7 @@
 """The emulator itself, and the host's link to real firmware."""
 
+import io
+
 import pytest
 
 from panelpower_sim import Bench
@@ -59,7 +61,7 @@ def test_the_bench_sees_pwm_scan_and_time(uf2, runtime):
         assert bench.now_us == pytest.approx(pico.now_ms * 1000, abs=1)
 
 
-def test_the_device_link(uf2, runtime, capsys):
+def test_the_device_link(uf2, runtime, capsys, monkeypatch):
     files = {"main.py": "import time\nwhile True: time.sleep(0.1); print('running')"}
     with Pico(uf2, files) as pico:
         pico.expect("running")
@@ -71,6 +73,9 @@ def test_the_device_link(uf2, runtime, capsys):
                 with pytest.raises(RemoteError, match="ZeroDivisionError"):
                     device.run("1 / 0")
                 assert device.run("print('µ')") == "µ\n"
+                monkeypatch.setattr("sys.stdin", io.StringIO("volts * 3\n"))
+                device.terminal("volts = 14")
+                assert "\r\n42\r\n" in capsys.readouterr().out
             assert deploy("esp32", "--port", port) == 1
             assert 'is for "esp32"' in capsys.readouterr().err
             if runtime == "circuitpython":
