@@ -1,7 +1,6 @@
 """What every driver has in common."""
 
 import array
-import itertools
 import json
 import struct
 
@@ -50,7 +49,11 @@ SAMPLES = {
         ("conversion_rate", 0.25, 0.06, 8.1),
     ],
 }
-CASES = [pytest.param(kind, *row[:2], row[2:], id=f"{kind}-{row[0]}") for kind in KINDS for row in SAMPLES[kind]]  # fmt: skip
+CASES = [
+    pytest.param(kind, *row[:2], row[2:], id=f"{kind}-{row[0]}")
+    for kind in KINDS
+    for row in SAMPLES[kind]
+]
 
 
 def settings_of(chip, kind):
@@ -90,7 +93,9 @@ def test_a_setting_disturbs_no_other_and_never_reads(lab, kind, name, good, bad)
 @pytest.mark.parametrize("kind", KINDS)
 def test_settings_that_share_a_register_keep_each_other(lab, kind):
     everything = {row[0]: row[1] for row in SAMPLES[kind]}
-    alone = {name: getattr(lab.chip(kind, **{name: good})[0], name) for name, good in everything.items()}  # fmt: skip
+    alone = {
+        name: getattr(lab.chip(kind, **{name: good})[0], name) for name, good in everything.items()
+    }
     alone.pop("pwm_frequency", None)  # its steps depend on `dimming`
     for order in (everything, reversed(everything)):
         chip, _ = lab.chip(kind)
@@ -115,14 +120,24 @@ def test_writing_back_what_was_read_changes_nothing(lab, kind, name, good, bad, 
     ("kind", "name", "values", "options"),
     [
         ("MAX14521E", "frequency", range(50, 801), {}),
-        ("MAX14521E", "voltages", [(volts,) * 4 for volts in range(0, 194, 3)], {"max_voltage": 194}),
+        (
+            "MAX14521E",
+            "voltages",
+            [(volts,) * 4 for volts in range(0, 194, 3)],
+            {"max_voltage": 194},
+        ),
         ("MAX17135", "vcom", [-n / 100 for n in range(50, 306)], {}),
         ("MAX20444C", "current", range(37, 99), {"iref_ohms": 61_000}),
         ("MAX20444C", "brightness", [n / 997 for n in range(998)], {"pwm_frequency": 153}),
-        ("EL5525", "voltages", [(n / 100,) * 18 for n in range(30, 1609, 3)], {"vref_low": 0.3, "vref_high": 16.1}),
+        (
+            "EL5525",
+            "voltages",
+            [(n / 100,) * 18 for n in range(30, 1609, 3)],
+            {"vref_low": 0.3, "vref_high": 16.1},
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
-)  # fmt: skip
+)
 def test_every_step_survives_single_precision(kind, name, values, options, bits):
     board = board_of(it=entry(kind, False, **options))
     chip = panelpower.load(board, port=Bench(board)).it
@@ -140,7 +155,11 @@ def test_a_bad_value_sends_and_changes_nothing(lab, kind, name, good, bad):
     for value in bad:
         with pytest.raises(ValueError, match=rf"{kind}.* must be "):
             setattr(chip, name, value)
-    for value in (object(), 1 if isinstance(good, bool) else True, b"" if isinstance(good, str) else "1"):  # fmt: skip
+    for value in (
+        object(),
+        1 if isinstance(good, bool) else True,
+        b"" if isinstance(good, str) else "1",
+    ):
         with pytest.raises(TypeError, match=rf"{kind}.* must be "):
             setattr(chip, name, value)
     for value in (NAN, float("inf")):
@@ -240,9 +259,9 @@ def test_start_and_poll_never_sleep(lab, kind):
     start = lab.bench.now_us
     chip.start_on()
     assert chip.is_on
-    for waited in itertools.count():
-        if chip.poll_on():
-            break
+    waited = 0
+    while not chip.poll_on():
+        waited += 1
         lab.bench.advance(ms=1)
     assert (lab.bench.now_us - start, model.energized) == (waited * 1000, True)
 
@@ -256,7 +275,7 @@ def test_status_is_json_and_repr_touches_no_bus(lab, kind):
     assert {row[0] for row in SAMPLES[kind]} - {"voltages"} <= status.keys()
     chip.on()
     assert lab.traffic(lambda: (repr(chip), chip.is_on)) == []
-    assert repr(chip).startswith(f"<it ({kind}") and "): on, " in repr(chip)  # noqa: PT018
+    assert repr(chip).startswith(f"<it ({kind}") and "): on, " in repr(chip)
 
 
 @pytest.mark.parametrize(
@@ -286,13 +305,20 @@ class TestChannels:
         chip, model = lab.chip(kind)
         chip.on()
         expected = [0] * len(chip)
-        for index, level in [(0, 15), (-1, 14), (slice(1, 3), [10, 11]), (slice(None, None, -1), expected)]:  # fmt: skip
+        for index, level in [
+            (0, 15),
+            (-1, 14),
+            (slice(1, 3), [10, 11]),
+            (slice(None, None, -1), expected),
+        ]:
             chip[index] = level
             expected[index] = level[:] if isinstance(level, list) else level
             assert list(chip) == expected == list(model.levels)
         assert (chip[-1], chip[1:3]) == (15, tuple(expected[1:3]))
 
-    @pytest.mark.parametrize("make", [list, tuple, bytes, memoryview, lambda data: array.array("H", list(data))])  # fmt: skip
+    @pytest.mark.parametrize(
+        "make", [list, tuple, bytes, memoryview, lambda data: array.array("H", list(data))]
+    )
     def test_any_sequence(self, lab, kind, make):
         chip, model = lab.chip(kind)
         chip.on()
@@ -325,7 +351,15 @@ class TestChannels:
         chip, _ = lab.chip(kind)
         chip.on()
         count, top, before = len(chip), chip.max_level, lab.bench.transfers
-        for level, error in [(-1, ValueError), (top + 1, ValueError), (1.0, TypeError), (NAN, TypeError), ("1", TypeError), (None, TypeError), (True, TypeError)]:  # fmt: skip
+        for level, error in [
+            (-1, ValueError),
+            (top + 1, ValueError),
+            (1.0, TypeError),
+            (NAN, TypeError),
+            ("1", TypeError),
+            (None, TypeError),
+            (True, TypeError),
+        ]:
             with pytest.raises(error, match=f"0 to {top}"):
                 chip[0] = level
             with pytest.raises(error, match=f"0 to {top}"):
@@ -337,7 +371,15 @@ class TestChannels:
                 chip[index] = 1
             with pytest.raises(error, match=f"0 to {count - 1}"):
                 _ = chip[index]
-        for levels in ([1] * (count - 1), [1] * (count + 1), [], 5, None, set(range(count)), dict.fromkeys(range(count), 99_999_999)):  # fmt: skip
+        for levels in (
+            [1] * (count - 1),
+            [1] * (count + 1),
+            [],
+            5,
+            None,
+            set(range(count)),
+            dict.fromkeys(range(count), 99_999_999),
+        ):
             with pytest.raises((TypeError, ValueError), match=f"{count} values"):
                 chip.levels = levels
         assert (chip.levels, lab.bench.transfers) == ((0,) * count, before)

@@ -1,5 +1,5 @@
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 
 from panelpower import BusError, StateError
 
@@ -15,8 +15,15 @@ def selected_frames(lab, action):
 
 @pytest.mark.parametrize(
     ("channel", "level", "word"),
-    [(0, 0, "0000"), (0, 1023, "03ff"), (0, 512, "0200"), (2, 513, "0a01"), (7, 31, "1c1f"), (17, 31, "441f")],
-)  # fmt: skip
+    [
+        (0, 0, "0000"),
+        (0, 1023, "03ff"),
+        (0, 512, "0200"),
+        (2, 513, "0a01"),
+        (7, 31, "1c1f"),
+        (17, 31, "441f"),
+    ],
+)
 def test_table_3(lab, channel, level, word):
     chip, model = lab.chip(KIND, levels=[1] * 18)
     chip.on()

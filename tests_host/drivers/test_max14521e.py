@@ -1,5 +1,5 @@
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 
 from panelpower import BusError, FaultError, StateError
 
@@ -41,9 +41,10 @@ def test_table_4_lamp_frequency(lab, hz, code):
 
 
 TABLE_10 = {
-    0x00: (800, 853, 907, 960, 1013, 1067, 1120, 1173, 1227, 1280, 1333, 1387, 1440, 1493, 1547, 1600),
+    0x00: (800, 853, 907, 960, 1013, 1067, 1120, 1173),
+    0x08: (1227, 1280, 1333, 1387, 1440, 1493, 1547, 1600),
     0x10: (400, 427, 453, 480, 507, 533, 560, 587, 613, 640, 667, 693, 720, 747, 773),
-}  # fmt: skip
+}
 
 
 def test_table_10_boost_frequency(lab):

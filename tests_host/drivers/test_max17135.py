@@ -1,5 +1,5 @@
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 
 import panelpower
 from panelpower import BusError, FaultError, StateError

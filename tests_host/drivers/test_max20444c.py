@@ -1,5 +1,5 @@
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 
 import panelpower
 from panelpower import BusError, FaultError, StateError
@@ -68,8 +68,12 @@ def test_table_2_iset_with_45k3(lab):
 
 @pytest.mark.parametrize(
     ("limits", "highest", "step"),
-    [({"iref_ohms": 40_000}, 132, 131), ({"iref_ohms": 70_000}, 85.5, 85.5), ({"max_current": 84}, 84, 80)],
-)  # fmt: skip
+    [
+        ({"iref_ohms": 40_000}, 132, 131),
+        ({"iref_ohms": 70_000}, 85.5, 85.5),
+        ({"max_current": 84}, 84, 80),
+    ],
+)
 def test_the_current_never_passes_a_limit(lab, limits, highest, step):
     chip, model = lab.chip(KIND, **limits)
     chip.current = highest

@@ -1,0 +1,278 @@
+"""Fail each transfer of each public operation in turn, in each way, and hold the promise.
+
+`pytest tests_host/faults/test_every_transfer.py -k count -s` prints the number of fault points.
+"""
+
+import re
+from dataclasses import dataclass
+
+import pytest
+
+import panelpower
+from panelpower import PanelPowerError, StateError, _loader
+from panelpower.rig import Rig
+from panelpower_sim import FAILURES
+from panelpower_tools import paths
+from support.lab import KINDS, Lab, board_of, entry, light, shipped
+from support.promise import (
+    assert_honest,
+    assert_released,
+    finish,
+    is_asked_for,
+    operations_of,
+    shown,
+)
+
+STYLES = ("blinka", "machine")
+LONGEST_CALL_US = 2_000_000
+# Settings that differ from each chip's own after a reset, so that a reset cannot pass unseen.
+SETTINGS = {
+    "MAX14521E": {"frequency": 300},
+    "HV881": {},
+    "EL5525": {"chips": 2},
+    "MAX20444C": {"current": 60, "strings": 3, "pwm_frequency": 305},
+    "MAX17135": {
+        "vcom": -1.25,
+        "source_voltage": 12,
+        "power_up_ms": {"GVEE": 2, "NEG": 1, "POS": 10, "GVDD": 12},
+        "power_down_ms": {"GVEE": 8, "NEG": 10, "POS": 2, "GVDD": 1},
+    },
+}
+WIRINGS = [(kind, pins, {}) for kind in KINDS for pins in (True, False)] + [
+    ("MAX20444C", True, {"switches": {"auto_increment": False}}),
+    ("MAX20444C", True, {"settings": {"dimming": "external"}}),
+    ("HV881", "EN", {"multiplexed": True}),
+]
+VALUES = {
+    "auto_write": False,
+    "brightness": 0.7,
+    "boost_frequency": 1_000_000,
+    "conversion_rate": 4,
+    "current": 80,
+    "damping": True,
+    "dimming": lambda chip: "internal" if chip.dimming == "external" else "external",
+    "fault_mask": ["open"],
+    "frequency": 400,
+    "hybrid_threshold": 0.25,
+    "levels": lambda chip: [chip.max_level // 3 + 1] * len(chip),
+    "oscillator_frequency": 30_000,
+    "phase_shift": False,
+    "power_down_ms": {"GVDD": 9, "POS": 7, "NEG": 5, "GVEE": 3},
+    "power_up_ms": {"GVDD": 3, "POS": 5, "NEG": 7, "GVEE": 9},
+    "pwm_frequency": 1220,
+    "ramp_ms": 62.5,
+    "sensor_enabled": False,
+    "short_threshold": 3,
+    "slope": "fast",
+    "source_voltage": 9,
+    "spread_spectrum": lambda chip: 3 if hasattr(chip, "current") else 8,
+    "vcom": -2.0,
+    "vcom_enabled": False,
+    "voltages": lambda chip: [12] * len(chip),
+}
+
+
+def in_steps(start, poll, **keywords):
+    def call(chip, bench):
+        getattr(chip, start)(**keywords)
+        finish(getattr(chip, poll), bench)
+
+    return call
+
+
+def held_back(chip, bench):
+    chip.auto_write = False
+    chip.fill(12)
+    chip.show()
+
+
+CALLS = {
+    "__exit__": lambda chip, bench: chip.__exit__(None, None, None),
+    "__getitem__": lambda chip, bench: chip["gamma" if isinstance(chip, Rig) else 0],
+    "__repr__": lambda chip, bench: repr(chip),
+    "__setitem__": lambda chip, bench: chip.__setitem__(1, chip.max_level - 1),
+    "audio": lambda chip, bench: chip.audio("frequency", divider=4),
+    "fill": lambda chip, bench: chip.fill(11),
+    "set_voltage": lambda chip, bench: chip.set_voltage(20, 5),
+    "show": held_back,
+    "start_on": in_steps("start_on", "poll_on"),
+    "start_measure": in_steps("start_measure", "poll_measure"),
+    "store_vcom": lambda chip, bench: chip.store_vcom(confirm=True),
+    "store_timing": lambda chip, bench: chip.store_timing(confirm=True),
+    "start_store_vcom": in_steps("start_store_vcom", "poll_store", confirm=True),
+    "start_store_timing": in_steps("start_store_timing", "poll_store", confirm=True),
+}
+SWITCH_OFF = ("off()", "deinit()", "__exit__()", "reset()")
+OFF_PINS = ("EN", "RB")
+
+
+def perform(operation, subject, bench):
+    """A new operation with arguments, or a new setting, fails here until it is in the tables."""
+    name = operation.rstrip("=()")
+    if operation.endswith("="):
+        value = VALUES[name]
+        if name == "dimming":  # the same value when it is called again
+            value = bench.__dict__.setdefault("dimming", value(subject))
+        return setattr(subject, name, value(subject) if callable(value) else value)
+    if name in CALLS:
+        return CALLS[name](subject, bench)
+    member = getattr(subject, name)
+    return member() if operation.endswith("()") else member
+
+
+@dataclass
+class Case:
+    """An operation, and the board and state that it starts from."""
+
+    board: dict
+    switches: dict | None
+    operation: str
+    was_on: bool
+    whole_rig: bool = False
+
+    def prepare(self, lab):
+        rig = lab.load(self.board, switches=self.switches)
+        for name in rig:
+            light(rig[name])
+        if self.was_on:
+            rig.on()
+        if self.operation == "__init__()" and lab.style == "blinka":
+            for resource in rig._claimed:  # as CircuitPython does when a program ends
+                resource.deinit()
+        lab.bench.advance(ms=200)
+        return rig
+
+    def run(self, lab):
+        if self.operation == "__init__()":
+            lab.rig = None
+            lab.rig = panelpower.load()
+            return None
+        return perform(self.operation, lab.rig if self.whole_rig else lab.rig.it, lab.bench)
+
+
+def snapshot(bench):
+    bench.advance(ms=60)  # a soft start
+    return {name: shown(model) for name, model in bench.models.items()}
+
+
+def rehearse(case, lab):
+    """Without a failure: the transfers, the states before and after, and the result."""
+    case.prepare(lab)
+    before, first = snapshot(lab.bench), len(lab.bench.log)
+    try:
+        result = case.run(lab)
+    except StateError:
+        return [], before, before, None  # not allowed in this state
+    return lab.bench.log[first:], before, snapshot(lab.bench), result
+
+
+def points(transfers):
+    for index, transfer in enumerate(transfers):
+        reads = " R " in repr(transfer) or (transfer.kind == "spi" and len(transfers) == 4)
+        for failure in FAILURES:
+            if failure != "untouched" or reads:
+                yield index, failure
+
+
+def cannot_be_reached(case, model, failure):
+    """The limit of the promise: the bus is dead, and no pin switches the chip off."""
+    return failure == "dead" and not any(pin in model.pins for pin in OFF_PINS)
+
+
+def strike(case, lab, index, failure, before, after, expected):
+    case.prepare(lab)
+    bench = lab.bench
+    snapshot(bench)
+    fault = bench.fail(failure, index)
+    start = bench.now_us
+    raised = result = None
+    try:
+        result = case.run(lab)
+    except (PanelPowerError, KeyboardInterrupt, MemoryError) as error:
+        raised = error
+    assert bench.now_us - start < LONGEST_CALL_US
+
+    if isinstance(raised, PanelPowerError):
+        assert re.search("|".join(KINDS), str(raised))
+    if failure.startswith(("interrupt", "memory")) and fault.struck:
+        # Clean-up after another error may swallow a MemoryError, but nothing swallows Ctrl-C.
+        assert isinstance(raised, KeyboardInterrupt if failure[0] == "i" else MemoryError)
+    now = snapshot(bench)
+    for name, model in bench.models.items():
+        assert model.KIND != "MAX17135" or model.vcom_writes + model.timing_writes <= 1
+        if cannot_be_reached(case, model, failure) or came_up_by_itself(model, failure):
+            continue
+        assert is_asked_for(now[name], before[name], after[name]), (name, now[name])
+        if case.operation in SWITCH_OFF or (case.operation == "__init__()" and failure != "reset"):
+            assert now[name] is None or (failure, case.operation) == ("dead", "__init__()")
+    if lab.rig is None:
+        assert_released(bench)
+        assert not bench.claimed or lab.style == "machine"
+    else:
+        assert_honest(lab.rig, bench)
+    if raised is None and failure != "reset":
+        assert now == after
+        assert result == expected or "no answer" in str(result)
+
+    # Calling again works.
+    bench.mend()
+    gave_up = failure in ("reset", "dead") or None in now.values()
+    if gave_up and case.was_on and lab.rig and case.operation not in SWITCH_OFF:
+        lab.rig.on()
+    case.run(lab)
+    assert snapshot(bench) == after
+    lab.rig.deinit()
+    assert not any(snapshot(bench).values())
+    assert bench.finish() == []
+
+
+def came_up_by_itself(model, failure):
+    """The other limit: a MAX17135 that resets with its EN pin high, until it is next read."""
+    return failure == "reset" and model.KIND == "MAX17135" and model.level("EN")
+
+
+def cases():
+    for kind, pins, options in WIRINGS:
+        chip = entry(kind, pins, **SETTINGS[kind], **options.get("settings", {}))
+        board = board_of(it=chip)
+        if options.get("multiplexed"):
+            board["buses"]["far"] = {"multiplexer": "TCA9548A", "bus": "i2c", "channel": 2}
+            chip["bus"] = "far"
+        for operation in sorted(operations_of(_loader.driver_of(kind))):
+            if operation.startswith("poll_") or (kind == "EL5525" and "brightness" in operation):
+                continue  # the start steps poll to the end
+            for was_on in (False, True):
+                name = f"{kind}-{pins}-{options or ''}-{operation}-{'on' if was_on else 'off'}"
+                yield name, Case(board, options.get("switches"), operation, was_on)
+    board = shipped()
+    board["chips"]["epaper"].update(SETTINGS["MAX17135"])
+    for operation in sorted(operations_of(Rig) - {"poll_on()"}):
+        was_on = operation not in ("on()", "start_on()")
+        yield f"rig-{operation}", Case(board, None, operation, was_on, whole_rig=True)
+
+
+CASES = dict(cases())
+
+
+@pytest.mark.breaks_rules  # each bench is judged by itself, to name the transfer
+@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+def test_the_promise_holds(lab, case):
+    transfers, before, after, expected = rehearse(case, lab)
+    assert lab.bench.finish() == []
+    for index, failure in points(transfers):
+        try:
+            strike(case, lab, index, failure, before, after, expected)
+        except BaseException as error:
+            error.add_note(f"{failure} at transfer {index}: {transfers[index]!r}")
+            if isinstance(error, KeyboardInterrupt) and lab.bench._failures:
+                raise AssertionError("a Ctrl-C was raised late") from error
+            raise
+
+
+def test_the_manual_has_the_count():
+    total = 0
+    for style in STYLES:
+        with Lab(style) as lab:
+            total += sum(len(list(points(rehearse(case, lab)[0]))) for case in CASES.values())
+    print(total, "fault points")
+    assert f"{total:,} fault points" in (paths.LIB.parent / "docs" / "faults.md").read_text()

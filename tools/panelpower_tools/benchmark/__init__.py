@@ -1,0 +1,1 @@
+"""The measurements behind `panelpower benchmark` and docs/performance.md."""
