@@ -5,7 +5,7 @@ board file has "start_on", and however it ends, everything is off.
 """
 
 import panelpower
-from panelpower.monitor import Event, Monitor
+from panelpower.monitor import Event, Monitor, follows_watchdog_reset
 
 
 def report(event: Event) -> None:
@@ -17,6 +17,10 @@ def main() -> None:
     try:
         with rig:
             wanted = rig.board.get("start_on", False)
+            if wanted and follows_watchdog_reset(rig):
+                # It follows a hang, or Ctrl-C: neither may light anything again.
+                print("The watchdog reset the board. Nothing is switched on until a power cycle.")
+                wanted = False
             for name in rig:
                 if wanted is True or (wanted and name in wanted):
                     rig[name].on()

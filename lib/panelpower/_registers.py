@@ -27,7 +27,9 @@ class Registers:
         self._write_out = write_out
         # A view for each length, because slicing allocates. Byte 0 is the register pointer.
         buffer = memoryview(bytearray(1 + max(longest, 2)))
-        self._out = [buffer[:length] for length in range(1, 2 + longest)]
+        self._out = []
+        for count in range(1 + longest):
+            self._out.append(buffer[: 1 + count])
         self._byte = buffer[1:2]
         self.block = buffer[1:]
 
@@ -112,10 +114,7 @@ class Registers:
     def require_id(self, found: int, expected: int) -> None:
         """Raise unless the chip is ours. Nothing may be written before this."""
         if found != expected:
-            raise BusError(
-                "%s: another chip answers here (ID 0x%02X); check the address"
-                % (self.bus.label, found)
-            )
+            raise BusError("%s: another chip answers here (ID 0x%02X)" % (self.bus.label, found))
 
     def require_none(self, chip: "Any", faults: int) -> None:
         """Raise if `faults`, bits of the driver's `_health()`, has any set."""

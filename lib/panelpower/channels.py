@@ -32,9 +32,10 @@ class Driver:
 
         def __getattr__(self, name: str) -> Any: ...
 
-    # What the caller last asked for, and what the chip might be doing.
-    _wanted = _may_be_on = False
-    _may_resume = False  # set by a monitor that means to retry; any off() overrules it
+    # What the caller last asked for: None is a monitor's "off, until I retry", which any other
+    # on() or off() overrules.
+    _wanted: "bool | None" = False
+    _may_be_on = False
 
     @property
     def is_on(self) -> bool:
@@ -78,7 +79,7 @@ class Driver:
 
     def off(self) -> None:
         """Switch off, whatever the driver believes. The outputs may still be falling."""
-        self._wanted = self._may_resume = False
+        self._wanted = False
         try:
             self._switch_off()
         except BaseException:
@@ -148,21 +149,21 @@ class Channels(Driver):
 
     @levels.setter
     def levels(self, values: "Any") -> None:
-        own = self._levels
         kind, top = int, self._max_level  # looking these up takes longer than the checks do
         try:
-            if len(values) != len(own):
+            if len(values) != len(self._levels) or values[-1] is None:  # no set, and no dict
                 raise TypeError
-            for index in range(len(own)):
-                level = values[index]
-                if level.__class__ is not kind or not 0 <= level <= top:
+            for level in values:
+                if level.__class__ is not kind or level < 0 or level > top:
                     raise TypeError
         except (TypeError, LookupError):
             from ._extras import levels
 
             values = levels.check(self, values)
-        for index in range(len(own)):
-            own[index] = values[index]
+        index = 0
+        for level in values:  # enumerate() would allocate
+            self._levels[index] = level
+            index += 1  # noqa: SIM113
         self._update()
 
     @property
@@ -203,21 +204,16 @@ class Channels(Driver):
         return levels.get(self, index)
 
     def __setitem__(self, index: "Any", level: "Any") -> None:
-        # __class__ takes a third of the time of type().
         if (
-            index.__class__ is level.__class__ is int
+            type(index) is type(level) is int
             and 0 <= level <= self._max_level
             and 0 <= index < len(self._levels)
         ):
             self._levels[index] = level
-            if self._direct:
-                self._send(index, index + 1)
-            else:
-                self._update()
-        else:
-            from ._extras import levels
+            return self._send(index, index + 1) if self._direct else self._update()
+        from ._extras import levels
 
-            levels.put(self, index, level)
+        return levels.put(self, index, level)
 
     def _update(self) -> None:
         if self._auto_write:

@@ -6,7 +6,7 @@ every frame, the farthest chip first.
 
 from micropython import const
 
-from ._settings import OnDemand
+from ._on_demand import OnDemand
 from .channels import Channels
 from .port._spi import SpiDevice
 from .port.clock import Timer
@@ -68,7 +68,7 @@ class EL5525(Channels):
         self._levels = [0] * (checks.integer(self, "chips", chips, 1, 256) * _OUTPUTS)
         self._max_level = 1023
         checks.integer(self, "baudrate", baudrate, 1_000, 5_000_000)
-        self._references = checks.references(self, vref_low, vref_high, chips)
+        checks.references(self, vref_low, vref_high, chips)
         checks.pins(self, ena, osc_select)
         if ext_osc is not None or osc_select is not None:
             from ._oscillator import Oscillator
@@ -81,9 +81,9 @@ class EL5525(Channels):
         self._held = self._levels[:]  # by the chips, unless the bus is stale
         self._queued = bytearray(chips)  # words in the frames, for each chip
         buffer = memoryview(bytearray(2 * len(self._levels)))
-        self._frames = [
-            buffer[start : start + 2 * chips] for start in range(0, len(buffer), 2 * chips)
-        ]
+        self._frames = []
+        for start in range(0, len(buffer), 2 * chips):
+            self._frames.append(buffer[start : start + 2 * chips])
         try:
             if self._oscillator:
                 self._oscillator.start()
@@ -93,9 +93,8 @@ class EL5525(Channels):
     @property
     def settle_ms(self) -> float:
         """The longest that a change can take to arrive: 18 clocks for every 2 V, and 5% more."""
-        span = max([high - low for low, high in self._references])
         hz = (self._oscillator and self._oscillator.hz) or 21_000
-        return -(-span // 2) * _OUTPUTS * 1050 / hz
+        return self._steps * _OUTPUTS * 1050 / hz
 
     def set_voltage(self, channel: int, volts: float) -> None:
         """Set one channel to the level nearest to `volts`."""

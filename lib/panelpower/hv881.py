@@ -64,16 +64,28 @@ class HV881(Channels):
                 self._bus.bus
             )  # only now: lamps that are still lit would be left with DC
 
+    def __setitem__(self, index: "Any", level: "Any") -> None:
+        # The usual case, with one call less: both are integers, and both 0 to 15.
+        bus = self._bus
+        if index.__class__ is level.__class__ is int and not (index | level) >> 4:  # noqa: SIM102
+            if self._direct and self._wanted and not bus.stale:
+                bus.stale = True
+                levels = self._levels
+                levels[index] = level
+                self._frame[index >> 1] = levels[index & 14] | levels[index | 1] << 4
+                bus.transfer(self._frame)
+                bus.stale = False
+                return
+        Channels.__setitem__(self, index, level)
+
     def _send(self, start: int, stop: int) -> None:
         if self._wanted:
             levels = self._levels
-            start &= ~1
-            while start < stop:
-                value = levels[start] | levels[start + 1] << 4
-                if self._frame[start >> 1] != value:
+            for index in range(0, 16, 2):
+                value = levels[index] | levels[index + 1] << 4
+                if self._frame[index >> 1] != value:
                     self._bus.stale = True
-                    self._frame[start >> 1] = value
-                start += 2
+                    self._frame[index >> 1] = value
             if self._bus.stale:
                 self._bus.transfer(self._frame)
                 self._bus.stale = False

@@ -3,8 +3,8 @@
 from micropython import const
 
 from ._gated import Gated
+from ._on_demand import OnDemand
 from ._registers import Registers
-from ._settings import Field, OnDemand
 from .port import Device
 
 TYPE_CHECKING = const(False)
@@ -53,13 +53,13 @@ class MAX14521E(Gated):
     boost_frequency = OnDemand(_more, "boost_frequency")
     """The converter's frequency, 400 kHz to 1.6 MHz. Lower draws more inductor current."""
 
-    spread_spectrum = Field("spread_spectrum", _BOOST, 6, (None, 8, 32, 128))
+    spread_spectrum = OnDemand(_more, "spread_spectrum")
     """None, or what the boost frequency is divided by to modulate itself."""
 
-    slope = Field("slope", _SHAPE, 0, ("sine", "fast", "faster", "square"))
+    slope = OnDemand(_more, "slope")
     """The waveform's edges. Steeper is brighter, and louder."""
 
-    damping = Field("damping", _SHAPE, 6, (False, True))
+    damping = OnDemand(_more, "damping")
     """Active damping of the LX node, against EMI."""
 
     audio_settings = OnDemand(_more, "audio_settings")
@@ -165,4 +165,4 @@ class MAX14521E(Gated):
             if registers.block[index - _POWER] & _USED_BITS[index] != registers.image[index]:
                 registers.note_reset()
         # Overtemperature, then reset: it has lost its settings, or is off for no reason.
-        return power >> 7 | (registers.lost or (self._wanted and not power & 0x81)) << 1
+        return power >> 7 | (2 if registers.lost or (self._wanted and not power & 0x81) else 0)

@@ -2,8 +2,8 @@
 
 from micropython import const
 
+from ._on_demand import OnDemand
 from ._registers import Registers
-from ._settings import Field, OnDemand
 from .channels import Driver, attempt
 
 TYPE_CHECKING = const(False)
@@ -85,7 +85,7 @@ class MAX17135(Driver):
     sensor_enabled = OnDemand(_more, "sensor_enabled")
     """Whether the temperatures are being measured."""
 
-    conversion_rate = Field("conversion_rate", _RATE, 0, (0.0625, 0.125, 0.25, 0.5, 1, 2, 4, 8))
+    conversion_rate = OnDemand(_more, "conversion_rate")
     """Temperature conversions a second."""
 
     address = OnDemand(_more, "address")

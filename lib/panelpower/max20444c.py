@@ -6,10 +6,9 @@ A level is an on-time, in counts of 50 ns.
 from micropython import const
 
 from ._gated import Gated
+from ._on_demand import OnDemand
 from ._registers import Registers
-from ._settings import Field, OnDemand
 from .channels import attempt
-from .errors import StateError
 from .port import Device
 
 TYPE_CHECKING = const(False)
@@ -67,10 +66,10 @@ class MAX20444C(Gated):
     phase_shift = OnDemand(_more, "phase_shift")
     """Whether the strings take turns within a period. Set it while off."""
 
-    spread_spectrum = Field("spread_spectrum", _SETTING, 2, (6, 3, None, None))
+    spread_spectrum = OnDemand(_more, "spread_spectrum")
     """The boost frequency's dither in percent either way, 3 or 6, or None."""
 
-    short_threshold = Field("short_threshold", _SETTING, 0, (None, 3, 6, 8))
+    short_threshold = OnDemand(_more, "short_threshold")
     """The volts on an OUT pin above which its string counts as shorted, or None."""
 
     fault_mask = OnDemand(_more, "fault_mask")
@@ -109,14 +108,7 @@ class MAX20444C(Gated):
         from ._extras import checks, takeover
 
         self._label = checks.label(self, address, (0x68, 0x6E))
-        self._levels = [0] * checks.integer(self, "strings", strings, 1, 4)
-        self._step_ma = 5 * 49_900 / checks.number(self, "iref_ohms", iref_ohms, 40_000, 70_000)
-        if max_current is not None:
-            checks.number(self, "max_current", max_current, 9 * self._step_ma, 10_000)
-        if boost_divider is not None:
-            checks.number(self, "boost_divider", boost_divider, 1, 100)
-        self._max_current = max_current
-        self._boost_divider = boost_divider
+        checks.backlight(self, strings, iref_ohms, boost_divider, max_current)
         self._registers = Registers(_MASK + 1, _TON_LSB - _IMODE, self._write_out)
         image = self._registers.image
         image[_ISET] = 0x10  # the lowest current, phase-shifted
@@ -135,7 +127,7 @@ class MAX20444C(Gated):
         takeover.try_burst(self._registers)
         if image[_IMODE] & _DIM_EXT:
             _more().retime(self, True, self._hz, "pwm_frequency" in settings)  # tunes the PWM
-        self.show()
+        self._send(0, 0)
 
     def measure(self) -> "tuple[tuple[float | None, ...], float | None]":
         """Each string's pulse current in milliamps, and the boost voltage; None if unknown."""
@@ -181,16 +173,15 @@ class MAX20444C(Gated):
         if mode & (_DIM_EXT | _HDIM):
             if min(levels) != max(levels) or (levels[0] and mode & _DIM_EXT and not self._dim):
                 self._levels = [self._common] * len(levels)
-                raise StateError(
-                    self._label + ": hybrid and external dimming need equal levels,"
-                    " and the latter a PWM on DIM"
-                )
+                raise _more().unshowable(self)
             self._common = levels[0]
         return mode
 
     def _count(self, index: int) -> int:
         count = self._levels[index] if index < len(self._levels) else 0
-        return count and max(_SHORTEST, count * self._percent // 100)
+        if count and self._percent < 100:
+            return max(_SHORTEST, count * self._percent // 100)
+        return count
 
     def _send(self, start: int, stop: int) -> None:
         mode = self._vet()

@@ -36,6 +36,15 @@ _SILENT = const(0x20000000)  # beyond every chip's own bits
 _NAP_MS = const(10)
 
 
+def follows_watchdog_reset(rig: "Rig") -> bool:
+    """Whether the board file asks for a watchdog, and the last hard reset was a watchdog's."""
+    if "watchdog_ms" not in rig.board.get("monitor", ()) or hasattr(rig._port, "watchdog"):
+        return False
+    from .port import _watchdog
+
+    return _watchdog.caused_reset()
+
+
 class _Watch:
     """What the monitor knows of one chip."""
 
@@ -135,7 +144,10 @@ class Monitor:
         self._log: list[Event] = []
         self._outbox: list[Event] = []
         if watchdog is None and "watchdog_ms" in self._settings:
-            watchdog = rig._port.watchdog(self._settings["watchdog_ms"])
+            from .port import _watchdog
+
+            start = getattr(rig._port, "watchdog", _watchdog.start)  # a bench has its own
+            watchdog = start(self._settings["watchdog_ms"])
         self._watchdog = watchdog
 
     @property
@@ -150,7 +162,7 @@ class Monitor:
             for watch in self._watches:
                 if watch.is_due(self._now):
                     self._check(watch)
-                if watch.rising or watch.chip._may_resume:
+                if watch.rising or watch.chip._wanted is None:
                     self._retry(watch)
         if self._watchdog is not None:
             self._watchdog.feed()
@@ -217,7 +229,7 @@ class Monitor:
             return "switched everything off" if done else "switched off all that answers"
         done = attempt(watch.chip.off)
         if policy == "retry":
-            watch.chip._may_resume = True
+            watch.chip._wanted = None
             watch.stopped = self._now
         return "switched off" if done else "could not confirm the switch-off"
 
@@ -225,9 +237,9 @@ class Monitor:
         chip = watch.chip
         try:
             if chip._may_be_on and not chip._wanted and not watch.is_fail_safe():
-                resume = chip._may_resume
+                wanted = chip._wanted
                 attempt(chip.off)
-                chip._may_resume = resume
+                chip._wanted = wanted
                 if not chip._may_be_on:
                     self._note(watch, "action", "switched off")
             if faults & watch.reset_bit:
@@ -257,8 +269,8 @@ class Monitor:
 
     def _retry(self, watch: _Watch) -> None:
         chip = watch.chip
-        if chip._wanted != watch.rising:  # the program has taken over
-            watch.rising = chip._may_resume = False
+        if watch.rising and not chip._wanted:  # the program has switched it off
+            watch.rising = False
             return
         try:
             if watch.rising:
@@ -274,7 +286,6 @@ class Monitor:
 
     def _restart(self, watch: _Watch) -> None:
         chip = watch.chip
-        chip._may_resume = False
         if hasattr(chip, "clear_faults"):
             chip.clear_faults()
         elif getattr(chip, "_gate", None) is not None:

@@ -10,6 +10,13 @@ if TYPE_CHECKING:
 
 __all__ = ["I2C", "PWM", "SPI", "WDT", "Pin", "SoftI2C", "SoftSPI"]
 
+PWRON_RESET = 1
+WDT_RESET = 3
+
+
+def reset_cause() -> int:
+    return PWRON_RESET
+
 
 class WDT:
     """A watchdog that resets nothing, and tells whether it would have. Kept as `bench.wdt`."""

@@ -84,3 +84,19 @@ def test_a_fault_is_printed(lab, capsys):
     runpy.run_path(str(paths.STARTUP), run_name="__main__")
     printed = capsys.readouterr().out
     assert "lamps: overtemperature (fault)\nlamps: switched everything off (action)\n" in printed
+
+
+@pytest.mark.parametrize("lit", [True, False])
+def test_nothing_comes_back_after_a_watchdog_reset(lab, monkeypatch, lit):
+    bench = lab.wire(lit_board(True) | {"monitor": {"watchdog_ms": 2000}})
+    if not lit and lab.style == "machine":
+        monkeypatch.setattr(bench.machine, "reset_cause", lambda: bench.machine.WDT_RESET)
+    elif not lit:
+        import microcontroller
+
+        microcontroller.cpu.reset_reason = microcontroller.ResetReason.WATCHDOG
+    seen = set()
+    bench.every(lambda: seen.add(bench["keypad"].energized), ms=500)
+    bench.fail("interrupt", 1000)
+    runpy.run_path(str(paths.STARTUP), run_name="__main__")
+    assert (True in seen, bench.wdt.feeds > 100) == (lit, True)

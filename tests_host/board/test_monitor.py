@@ -317,7 +317,6 @@ def test_across_the_tick_wrap(lab):
 
 
 def test_it_feeds_the_watchdog_of_the_board_file(lab):
-    lab.style = "machine"  # Blinka has none
     watched = Watched(lab, shipped() | {"monitor": {"watchdog_ms": 2000}})
     watched.run(5000)
     assert (lab.bench.wdt.timeout_ms, lab.bench.wdt.expired) == (2000, False)

@@ -136,14 +136,16 @@ class Case:
             light(rig[name])
         if self.was_on:
             rig.on()
-        if self.operation == "__init__()" and lab.style == "blinka":
-            for resource in rig._claimed:  # as CircuitPython does when a program ends
-                resource.deinit()
         lab.bench.advance(ms=200)
         return rig
 
     def run(self, lab):
         if self.operation == "__init__()":
+            if lab.rig and lab.style == "blinka":
+                for resource in reversed(
+                    lab.rig._claimed
+                ):  # as CircuitPython does between programs
+                    resource.deinit()
             lab.rig = None
             lab.rig = panelpower.load()
             return None

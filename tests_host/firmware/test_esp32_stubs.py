@@ -10,9 +10,6 @@ import pytest
 
 from panelpower_tools import paths
 
-# MicroPython documents None as "no pull resistor"; the stub has int.
-STUB_MISTAKE = 'Argument 2 to "init" of "Pin" has incompatible type "None"'
-
 
 def test_the_port_type_checks_against_the_esp32_stubs(tmp_path):
     stubs = Path(os.environ.get("PANELPOWER_ESP32_STUBS", ""))
@@ -32,4 +29,4 @@ def test_the_port_type_checks_against_the_esp32_stubs(tmp_path):
     )
     assert "no_such_method" in result.stdout, result.stderr  # so the stubs were in use
     errors = [line for line in result.stdout.splitlines() if line.startswith("lib")]
-    assert [line for line in errors if "error:" in line and STUB_MISTAKE not in line] == []
+    assert [line for line in errors if "error:" in line] == []

@@ -92,3 +92,14 @@ def test_a_serious_fault_switches_everything_off(light_up):
     pico.expect("lamps: overtemperature", timeout_ms=5000)
     pico.wait(500)
     assert enabled(pico.bench) == []
+
+
+def test_the_watchdog_is_fed_and_its_reset_lights_nothing(plug_in):
+    board = shipped(start_on=["keypad"], monitor={"watchdog_ms": 3000})
+    pico = plug_in(board)
+    pico.expect("Watching.")
+    pico.wait(4000)
+    assert enabled(pico.bench) == ["keypad"]
+    pico.interrupt()
+    pico.expect("The watchdog reset the board.")
+    assert states(pico.expect("Watching.")) == dict.fromkeys(CHIPS, "off")

@@ -117,10 +117,23 @@ def apply(chip: "Any", settings: "dict[str, Any]") -> None:
     unload()
 
 
-def references(chip: "Driver", low: "Any", high: "Any", count: int) -> "list[tuple[float, float]]":
-    """EL5525's two references, as a pair for each of `count` chips."""
+def references(chip: "Any", low: "Any", high: "Any", count: int) -> None:
+    """Check and keep EL5525's two references, as a pair for each of `count` chips."""
     pairs = list(zip(each(chip, "vref_low", low, count), each(chip, "vref_high", high, count)))
     for low, high in pairs:
         if number(chip, "vref_high", high, 0, 16.5) <= number(chip, "vref_low", low, 0, 16.5):
             raise refuse(chip, "vref_high", "above vref_low", high, True)
-    return pairs
+    chip._references = pairs
+    chip._steps = max([-((low - high) // 2) for low, high in pairs])  # of 2 V, in the widest span
+
+
+def backlight(chip: "Any", strings: int, ohms: float, divider: "Any", max_current: "Any") -> None:
+    """Check and keep what a MAX20444C is told about the parts around it."""
+    chip._levels = [0] * integer(chip, "strings", strings, 1, 4)
+    chip._step_ma = 5 * 49_900 / number(chip, "iref_ohms", ohms, 40_000, 70_000)
+    if max_current is not None:
+        number(chip, "max_current", max_current, 9 * chip._step_ma, 10_000)
+    if divider is not None:
+        number(chip, "boost_divider", divider, 1, 100)
+    chip._max_current = max_current
+    chip._boost_divider = divider

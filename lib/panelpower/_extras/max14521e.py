@@ -3,6 +3,7 @@
 from micropython import const
 
 from .checks import choice, each, number, sequence
+from .fields import field
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -12,10 +13,15 @@ if TYPE_CHECKING:
     from ..max14521e import MAX14521E
 
 _FREQUENCY = const(0x02)
+_SHAPE = const(0x03)
 _BOOST = const(0x04)
 _AUDIO = const(0x05)
 _EL1 = const(0x06)
 _RAMPS_MS = (0, 62.5, 125, 250, 500, 750, 1000, 2000)
+
+get_spread_spectrum, set_spread_spectrum = field("spread_spectrum", _BOOST, 6, (None, 8, 32, 128))
+get_slope, set_slope = field("slope", _SHAPE, 0, ("sine", "fast", "faster", "square"))
+get_damping, set_damping = field("damping", _SHAPE, 6, (False, True))
 
 
 def _volts(level: int) -> float:

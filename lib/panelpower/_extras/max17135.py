@@ -4,6 +4,7 @@ from micropython import const
 
 from ..errors import FaultError, StateError
 from .checks import choice, number, refuse
+from .fields import field
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -19,11 +20,17 @@ _REVISION = const(0x06)
 _DVR = const(0x08)
 _FAULT = const(0x0A)
 _HVINP = const(0x0B)
+_RATE = const(0x0F)
 _T1 = const(0x10)
 _T8 = const(0x17)
 _UP = const(2)
 
 _RAILS = ("GVEE", "NEG", "POS", "GVDD")
+
+get_sensor_enabled, set_sensor_enabled = field("sensor_enabled", _CONFIG, 0, (True, False))
+get_conversion_rate, set_conversion_rate = field(
+    "conversion_rate", _RATE, 0, (0.0625, 0.125, 0.25, 0.5, 1, 2, 4, 8)
+)
 
 
 def memory() -> "Any":
@@ -108,15 +115,6 @@ def set_power_down_ms(chip: "MAX17135", values: "dict[str, float]") -> None:
 
 def get_power_good(chip: "MAX17135") -> bool:
     return chip._pok() if chip._pok else chip._ready().read(_FAULT) >= 0x80
-
-
-def get_sensor_enabled(chip: "MAX17135") -> bool:
-    return not chip._registers.image[_CONFIG]
-
-
-def set_sensor_enabled(chip: "MAX17135", value: bool) -> None:
-    chip._registers.stage(_CONFIG, choice(chip, "sensor_enabled", value, (True, False)))
-    chip._commit()
 
 
 def get_temperature_ready(chip: "MAX17135") -> bool:

@@ -4,6 +4,7 @@ from micropython import const
 
 from ..errors import StateError
 from .checks import choice, number, refuse
+from .fields import field
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -25,6 +26,9 @@ _PWM_HZ = (153, 203, 305, 610, 980, 1220, 1401, 1634)
 _DIM_HZ = (100, 10_000)
 _THRESHOLDS = (0.0625, 0.125, 0.25, 0.5)
 _MASKS = "shorted LED,thermal warning,shorted to ground,open,boost"  # by bit
+
+get_spread_spectrum, set_spread_spectrum = field("spread_spectrum", _SETTING, 2, (6, 3, None, None))
+get_short_threshold, set_short_threshold = field("short_threshold", _SETTING, 0, (None, 3, 6, 8))
 
 
 def adc() -> "Any":
@@ -64,9 +68,16 @@ def set_pwm_frequency(chip: "MAX20444C", hz: float) -> None:
     retime(chip, external, round(number(chip, "pwm_frequency", hz, steps[0], steps[-1])))
 
 
+def unshowable(chip: "MAX20444C") -> StateError:
+    """The error for levels that the dimming mode cannot show."""
+    return StateError(
+        chip._label + ": hybrid and external dimming need equal levels, the latter a PWM on DIM"
+    )
+
+
 def _gang(chip: "MAX20444C") -> None:
     if min(chip._levels) != max(chip._levels):
-        raise StateError(chip._label + ": hybrid and external dimming need equal levels")
+        raise unshowable(chip)
     chip._common = chip._levels[0]
 
 
@@ -87,7 +98,7 @@ def retime(chip: "MAX20444C", external: bool, hz: int, insist: bool = True) -> N
     if external:
         _gang(chip)
         if chip._levels[0] and not chip._dim:
-            raise StateError(chip._label + ": levels under external dimming need a PWM on DIM")
+            raise unshowable(chip)
         if chip._dim and chip._registers.bus:
             hz = _tune_dim(chip, hz, insist)
     else:

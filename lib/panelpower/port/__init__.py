@@ -14,6 +14,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+    from machine import I2C, Pin
+
 
 class Device:
     """One chip on a `machine.I2C`, a `busio.I2C`, or anything that behaves as either."""
@@ -31,7 +33,7 @@ class Device:
                 bus = Guard(bus)
             # Its probe is an empty write and a read, and HV881 may be given neither.
             self._busio = I2CDevice(bus, address, probe=False)
-        self.bus = bus
+        self.bus: I2C = bus
         self.address = address
         self.label = label
         self.stale = True  # for the driver: the chip may not hold what it was last sent
@@ -41,26 +43,26 @@ class Device:
 
         With no `data`, only make sure that the bus is free.
         """
-        bus = self.bus
         locked = False
         try:
-            if self._busio:
-                # Not I2CDevice's `with`, which waits for the lock for ever.
-                locked = bus.try_lock()
-                if not locked:
-                    locked = lock(bus)
+            if not self._busio:
                 if reply:
-                    self._busio.write_then_readinto(data, reply)
-                elif data:
-                    self._busio.write(data)
-                locked = False
-                bus.unlock()
-            elif reply:
-                # The one call with a repeated START on every port: ESP32 ignores stop=False.
-                bus.readfrom_mem_into(self.address, data[0], reply)
-            elif data and bus.writeto(self.address, data) != len(data):
-                # Only writeto's count tells of a refused byte; writeto_mem drops it.
-                raise OSError("short write")
+                    # The one call with a repeated START on every port: ESP32 ignores stop=False.
+                    self.bus.readfrom_mem_into(self.address, data[0], reply)
+                elif data and self.bus.writeto(self.address, data) != len(data):
+                    # Only writeto's count tells of a refused byte; writeto_mem drops it.
+                    raise OSError("short write")
+                return
+            # Not I2CDevice's `with`, which waits for the lock for ever.
+            locked = self.bus.try_lock()  # type: ignore[attr-defined]
+            if not locked:
+                locked = lock(self.bus)
+            if reply:
+                self._busio.write_then_readinto(data, reply)
+            elif data:
+                self._busio.write(data)
+            locked = False
+            self.bus.unlock()  # type: ignore[attr-defined]
         except BaseException as error:
             raise failure(self, error, locked)
 
@@ -86,7 +88,7 @@ def failure(device: "Any", error: BaseException, locked: bool) -> BaseException:
     return error
 
 
-def output(pin: "Any", level: bool, label: str) -> "Any":
+def output(pin: "Pin", level: bool, label: str) -> "Any":
     """Make `pin` an output at `level`, with no glitch between. Returns its setter."""
     if hasattr(pin, "switch_to_output"):
         pin.switch_to_output(value=level)

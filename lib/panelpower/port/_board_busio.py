@@ -1,4 +1,4 @@
-"""A board file's buses, pins and watchdog, on CircuitPython and Blinka."""
+"""A board file's buses and pins, on CircuitPython and Blinka."""
 
 from micropython import const
 
@@ -8,8 +8,9 @@ if TYPE_CHECKING:
 
 
 def _gpio(name: "int | str") -> "Any":
-    import board
     import microcontroller
+
+    import board
 
     if isinstance(name, str):
         return getattr(board, name)
@@ -39,15 +40,6 @@ class BusioPort:
         from pwmio import PWMOut
 
         return PWMOut(_gpio(name), duty_cycle=0, frequency=1000, variable_frequency=True)
-
-    def watchdog(self, timeout_ms: int) -> "Any":
-        import microcontroller
-        from watchdog import WatchDogMode
-
-        dog: Any = microcontroller.watchdog
-        dog.timeout = timeout_ms / 1000
-        dog.mode = WatchDogMode.RESET
-        return dog
 
     def release(self, resource: "Any") -> None:
         resource.deinit()

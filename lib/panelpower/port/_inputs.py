@@ -6,13 +6,13 @@ from . import output
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
+    from machine import Pin
 
 
 class Input:
     """Makes `pin` an input. `pull_up` is for a chip's open-drain outputs."""
 
-    def __init__(self, pin: "Any", pull_up: bool = False) -> None:
+    def __init__(self, pin: "Pin", pull_up: bool = False) -> None:
         self._pin = pin
         self._busio = hasattr(pin, "switch_to_input")
         self.release()
@@ -22,7 +22,7 @@ class Input:
             try:
                 from digitalio import Pull
 
-                pin.switch_to_input(pull=Pull.UP)
+                pin.switch_to_input(pull=Pull.UP)  # type: ignore[attr-defined]
             except (ImportError, RuntimeError, ValueError):
                 pass  # not every pin has one, which is why the manuals ask for a resistor
 
@@ -35,7 +35,8 @@ class Input:
 
     def release(self) -> None:
         if self._busio:
-            self._pin.switch_to_input()
+            self._pin.switch_to_input()  # type: ignore[attr-defined]
         else:
-            self._pin.init(self._pin.IN, None)
+            # None is "no pull resistor", though the stubs have only int.
+            self._pin.init(self._pin.IN, None)  # type: ignore[arg-type]
         self.driven = False

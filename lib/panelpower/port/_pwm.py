@@ -9,6 +9,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+    from machine import PWM
+
 HALF = const(0x8000)
 _NUDGES = const(8)
 
@@ -20,7 +22,7 @@ class Pwm:
         self._is_machine = hasattr(pwm, "duty_u16")
         if not (self._is_machine or hasattr(pwm, "duty_cycle")):
             raise TypeError("%s: %s must be a machine.PWM or a PWMOut" % (label, name))
-        self._pwm = pwm
+        self._pwm: PWM = pwm
         self._name = "%s: the PWM on %s" % (label, name.upper())
         self.hz = self.duty = 0
 
@@ -29,7 +31,7 @@ class Pwm:
         if self._is_machine:
             self._pwm.duty_u16(duty)
         else:
-            self._pwm.duty_cycle = duty
+            self._pwm.duty_cycle = duty  # type: ignore[attr-defined]
         self.duty = duty
 
     def stop(self, bus: "Any") -> None:
@@ -67,7 +69,7 @@ class Pwm:
             if self._is_machine:
                 pwm.freq(hz)
             else:
-                pwm.frequency = hz
+                pwm.frequency = hz  # type: ignore[attr-defined]
         except (AttributeError, RuntimeError, ValueError):
             pass  # what it runs at instead is judged by the caller
-        return round(pwm.freq() if self._is_machine else pwm.frequency)
+        return round(pwm.freq() if self._is_machine else pwm.frequency)  # type: ignore[attr-defined]

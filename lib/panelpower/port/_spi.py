@@ -8,6 +8,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+    from machine import SPI
+
 
 class SpiDevice:
     """Not SPIDevice, which waits for the lock for ever, and selects before the clock is low."""
@@ -16,7 +18,7 @@ class SpiDevice:
         if not hasattr(bus, "write_readinto") or pin is None:
             raise TypeError(label + ": needs an SPI bus and a pin for ENA")
         self._busio = hasattr(bus, "try_lock")
-        self.bus = bus
+        self.bus: SPI = bus
         self.label = label
         self._pin = pin
         self._select: Any = None
@@ -32,14 +34,14 @@ class SpiDevice:
         locked = False
         try:
             if self._busio:
-                locked = bus.try_lock()
+                locked = bus.try_lock()  # type: ignore[attr-defined]
                 if not locked:
                     locked = lock(bus)
             self._start(frames[0])
             self._send(frames, count, replies)
             if locked:
                 locked = False
-                bus.unlock()
+                bus.unlock()  # type: ignore[attr-defined]
         except BaseException as error:
             raise failure(self, error, locked)
 
@@ -47,7 +49,7 @@ class SpiDevice:
         # Every time: a neighbour may have changed the mode. And its clock polarity may stay on
         # the pin until the next transfer, so make one that nobody is selected for.
         if self._busio:
-            self.bus.configure(baudrate=self._baudrate, polarity=0, phase=0)
+            self.bus.configure(baudrate=self._baudrate, polarity=0, phase=0)  # type: ignore[attr-defined]
         else:
             self.bus.init(baudrate=self._baudrate, polarity=0, phase=0)
         self.bus.write(frame)

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
 from panelpower_sim import Bench
@@ -265,6 +265,26 @@ def _patch_names(patch: Patches, bench: Bench, modules: dict[str, Any]) -> None:
             patch.attribute(module, name, make(pin_id(pin)))
 
 
+class _Watchdog:
+    """CircuitPython's `microcontroller.watchdog`, which Blinka lacks."""
+
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
+        self.timeout = 0.0
+
+    def _start(self, _mode: object) -> None:
+        self.feed = self._bench.watchdog(round(self.timeout * 1000)).feed
+
+    mode = property(fset=_start)
+
+
+def _patch_watchdog(patch: Patches, bench: Bench, microcontroller: Any) -> None:
+    patch.item(sys.modules, "watchdog", SimpleNamespace(WatchDogMode=SimpleNamespace(RESET=1)))
+    patch.attribute(microcontroller, "watchdog", _Watchdog(bench))
+    patch.attribute(microcontroller, "ResetReason", SimpleNamespace(POWER_ON=0, WATCHDOG=1))
+    patch.attribute(microcontroller, "cpu", SimpleNamespace(reset_reason=0))
+
+
 @contextmanager
 def under_blinka(bench: Bench) -> Iterator[Bench]:
     """Make busio, bitbangio, digitalio and pwmio reach this bench, and hide any `machine`."""
@@ -278,4 +298,5 @@ def under_blinka(bench: Bench) -> Iterator[Bench]:
         _patch_pins(patch, bench, modules[f"{_BACK_END}.pin"].Pin)
         _patch_pwm(patch, bench, modules["pwmio"].PWMOut)
         _patch_names(patch, bench, modules)
+        _patch_watchdog(patch, bench, modules["microcontroller"])
         yield bench
