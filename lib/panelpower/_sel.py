@@ -25,8 +25,10 @@ class Sel(Pwm):
     def set(chip: "HV881", hz: float) -> None:
         from ._extras.checks import number
 
-        number(chip, "frequency", hz, _MIN_HZ, _MAX_HZ)
         sel = chip._sel
+        if hz is sel is None:
+            return  # what it reads as
+        number(chip, "frequency", hz, _MIN_HZ, _MAX_HZ)
         if sel is None:
             raise StateError(chip._label + ": frequency needs a PWM on SEL")
         sel._asked = round(hz * _RATIO)

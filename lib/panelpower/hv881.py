@@ -59,10 +59,8 @@ class HV881(Channels):
     def deinit(self) -> None:
         """Switch off, and stop SEL. The bus and pins stay the caller's to release."""
         self.off()
-        if self._sel:
-            self._sel.stop(
-                self._bus.bus
-            )  # only now: lamps that are still lit would be left with DC
+        if self._sel:  # only now: lamps that are still lit would be left with DC
+            self._sel.stop(self._bus.bus)
 
     def __setitem__(self, index: "Any", level: "Any") -> None:
         # The usual case, with one call less: both are integers, and both 0 to 15.

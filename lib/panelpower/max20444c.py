@@ -126,7 +126,8 @@ class MAX20444C(Gated):
         takeover.gated(self, bus, en)
         takeover.try_burst(self._registers)
         if image[_IMODE] & _DIM_EXT:
-            _more().retime(self, True, self._hz, "pwm_frequency" in settings)  # tunes the PWM
+            # Tune the PWM. One with a fixed frequency will do, unless another was asked for.
+            _more().retime(self, True, self._hz, bool(settings.get("pwm_frequency")))
         self._send(0, 0)
 
     def measure(self) -> "tuple[tuple[float | None, ...], float | None]":

@@ -396,3 +396,11 @@ def test_brightness(lab, kind):
     for value in (-0.001, 1.001, NAN):
         with pytest.raises(ValueError, match="from 0 to 1"):
             chip.brightness = value
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_none_as_a_keyword_disables_or_else_is_not_given(lab, kind):
+    disabled = {"oscillator_frequency", "spread_spectrum", "short_threshold", "hybrid_threshold"}
+    defaults = settings_of(lab.chip(kind)[0], kind)
+    chip, _ = lab.chip(kind, **dict.fromkeys(SETTINGS[kind].split()))
+    assert settings_of(chip, kind) == defaults | dict.fromkeys(disabled & defaults.keys())

@@ -53,6 +53,7 @@ def test_sel_is_eight_times_the_frequency_at_half_duty(lab, mcu, hz):
 
 def test_frequency_needs_sel(lab):
     chip, _ = lab.chip(KIND, "EN")
+    chip.frequency = chip.frequency
     assert chip.frequency is None
     with pytest.raises(StateError, match="SEL"):
         chip.frequency = 300

@@ -94,12 +94,14 @@ def test_a_serious_fault_switches_everything_off(light_up):
     assert enabled(pico.bench) == []
 
 
-def test_the_watchdog_is_fed_and_its_reset_lights_nothing(plug_in):
+def test_the_watchdog_is_fed_and_its_reset_lights_nothing(plug_in, deployed, runtime):
     board = shipped(start_on=["keypad"], monitor={"watchdog_ms": 3000})
-    pico = plug_in(board)
+    name = "main.py" if runtime == "micropython" else "code.py"
+    hanging = b"def report(event):\n    import time\n    time.sleep(100)\ndef main("
+    pico = plug_in(board, files={name: deployed(board)[name].replace(b"def main(", hanging)})
     pico.expect("Watching.")
     pico.wait(4000)
     assert enabled(pico.bench) == ["keypad"]
-    pico.interrupt()
+    pico.bench["epaper"].inject("diode open")
     pico.expect("The watchdog reset the board.")
     assert states(pico.expect("Watching.")) == dict.fromkeys(CHIPS, "off")

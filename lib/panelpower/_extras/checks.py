@@ -22,6 +22,8 @@ SETTINGS = {
     "MAX17135": "vcom vcom_enabled source_voltage power_up_ms power_down_ms sensor_enabled"
     " conversion_rate",
 }
+# For these, None is a value. For any other, a constructor takes it as "not given".
+_NONE_DISABLES = "oscillator_frequency spread_spectrum short_threshold hybrid_threshold"
 
 
 def is_number(value: object) -> bool:
@@ -105,14 +107,15 @@ def apply(chip: "Any", settings: "dict[str, Any]") -> None:
     for name in settings:
         if name not in known:
             raise TypeError("%s: no setting %s; it has %s" % (chip._label, name, ", ".join(known)))
-    if sum(name in settings for name in ("levels", "brightness", "voltages")) > 1:
+    if sum(settings.get(name) is not None for name in ("levels", "brightness", "voltages")) > 1:
         raise ValueError(chip._label + ": give only one of levels, brightness and voltages")
     for name in known:
         value = settings.get(name)
+        if value is None and not (name in settings and name in _NONE_DISABLES.split()):
+            continue
         if name == "audio":
-            if value is not None:
-                chip.audio(**(value if isinstance(value, dict) else {"mode": value}))
-        elif name in settings:
+            chip.audio(**(value if isinstance(value, dict) else {"mode": value}))
+        else:
             setattr(chip, name, value)
     unload()
 

@@ -9,6 +9,7 @@ const { attachWires, benchChips, registerChips } = require('./wires.cjs');
 const NANOS_PER_CYCLE = 8; // 125 MHz
 const SLICE_NANOS = 100_000; // how often the console is served
 const BOOT_HURRY = 100;
+const WATCHDOG = 0x40058;
 const IGNORE = () => {};
 
 class Pico {
@@ -38,7 +39,7 @@ class Pico {
     attachFlash(mcu);
     attachWires(mcu, this.chips);
     this.resetting = false;
-    const watchdog = mcu.peripherals[0x40058];
+    const watchdog = mcu.peripherals[WATCHDOG];
     watchdog.onWatchdogTrigger = () => {
       watchdog.alarm.enable = false; // or it fires for ever at this instant
       this.resetting = true;
@@ -69,7 +70,9 @@ class Pico {
       this.execute(Math.min(SLICE_NANOS, end - this.nanos));
       if (this.resetting) {
         this.earlierNanos = this.nanos;
+        const { reason, scratchData } = this.mcu.peripherals[WATCHDOG];
         this.powerUp(this.mcu.flash);
+        Object.assign(this.mcu.peripherals[WATCHDOG], { reason, scratchData }); // they outlive it
       }
       if (this.output.length > searched) {
         searched = this.output.length;
