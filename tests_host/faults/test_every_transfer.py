@@ -204,7 +204,11 @@ def strike(case, lab, index, failure, before, after, expected):
         assert model.KIND != "MAX17135" or model.vcom_writes + model.timing_writes <= 1
         if cannot_be_reached(case, model, failure) or came_up_by_itself(model, failure):
             continue
-        assert is_asked_for(now[name], before[name], after[name]), (name, now[name])
+        state = now[name]
+        if state and (model.KIND, failure) == ("MAX17135", "dead"):
+            # A limit: its timing takes several transfers, and the bus can die between two.
+            state = (state[0], None, state[2])
+        assert is_asked_for(state, before[name], after[name]), (name, state)
         if case.operation in SWITCH_OFF or (case.operation == "__init__()" and failure != "reset"):
             assert now[name] is None or (failure, case.operation) == ("dead", "__init__()")
     if lab.rig is None:
