@@ -6,7 +6,7 @@ from ._ranges import pairs, within
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Mapping, Sequence
     from typing import Any
 
 _OUTPUTS = const(18)
@@ -178,7 +178,7 @@ def arrange(
 class Curves:
     """Named sets of voltages for one EL5525, all checked at once, to switch between."""
 
-    def __init__(self, chip: "Any", curves: "dict[str, Sequence[float]]") -> None:
+    def __init__(self, chip: "Any", curves: "Mapping[str, Sequence[float]]") -> None:
         if not hasattr(chip, "vref_low"):
             raise TypeError("curves are for an EL5525, not %r" % (chip,))
         if not (isinstance(curves, dict) and all(isinstance(name, str) for name in curves)):

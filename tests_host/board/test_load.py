@@ -362,3 +362,65 @@ def test_importing_the_package_loads_no_driver():
     code = "import panelpower, sys; print(*sorted(m for m in sys.modules if 'panelpower' in m))"
     printed = subprocess.check_output([sys.executable, "-P", "-c", code], text=True)
     assert printed.split() == ["panelpower", "panelpower.errors"]
+
+
+@pytest.mark.parametrize("start", ["on", "start_on"])
+def test_switching_on_again_reaches_every_chip(lab, start):
+    rig = lit(lab.load(shipped()))
+    with pytest.raises(StateError, match="start_on"):
+        rig.poll_on()
+    rig.on()
+    rig.keypad.off()
+    getattr(rig, start)()
+    while not rig.poll_on():
+        lab.bench.advance(ms=10)
+    assert len(energized(lab.bench)) == 5
+
+
+def test_osc_select_is_high_before_a_pwm_has_ext_osc(lab):
+    bench = lab.wire(board_of(it=entry("EL5525")))
+    seen = lab.after_each_transfer(lambda: (bench.net(20).driven is None, bench.net(21).level))
+    panelpower.load()
+    assert next(select for floating, select in seen if not floating) == 1
+
+
+def test_ctrl_c_in_load_outranks_a_missing_chip(lab):
+    lab.wire(shipped())["backlight"].unplug()
+    lab.bench.fail("interrupt", chip="epaper")
+    with pytest.raises(KeyboardInterrupt):
+        panelpower.load()
+
+
+@pytest.mark.parametrize(
+    ("kind", "address"),
+    [("MAX14521E", 0x78), ("MAX20444C", 0x68), ("MAX17135", 0x48), ("HV881", 6)],
+)
+def test_a_usual_address_clashes(kind, address):
+    board = board_of(a=entry(kind, False), b=entry(kind, False))
+    assert [text[:12] for _, text in _schema.problems(board)] == [f"address 0x{address:02X}"]
+
+
+@pytest.mark.parametrize(
+    ("place", "key", "low", "high"),
+    [
+        ("monitor", "interval_ms", 1, 3_600_000),
+        ("monitor", "refresh_ms", 1, 3_600_000),
+        ("monitor", "retries", 0, 100),
+        ("monitor", "retry_ms", 0, 3_600_000),
+        ("monitor", "derate_percent", 1, 100),
+        ("monitor", "cool_ms", 0, 3_600_000),
+        ("monitor", "watchdog_ms", 1000, 8000),
+        ("monitor", "log_size", 1, 1000),
+        ("i2c", "frequency", 1000, 500_000),
+        ("i2c", "id", 0, 255),
+        ("i2c", "scl", 0, None),
+    ],
+)
+def test_the_ranges_of_a_board_file(place, key, low, high):
+    def is_valid(value):
+        board = board_of() | {"monitor": {}}
+        (board if place == "monitor" else board["buses"])[place][key] = value
+        return not list(_schema.problems(board))
+
+    assert (is_valid(low - 1), is_valid(low), is_valid(float(low))) == (False, True, False)
+    assert high is None or (is_valid(high), is_valid(high + 1)) == (True, False)

@@ -361,3 +361,49 @@ def test_wrong_settings(lab):
         Monitor(lab.load(shipped()), interval=5)
     with pytest.raises(ValueError, match="no chip"):
         Monitor(lab.load(board_of()))
+
+
+def test_a_fault_pin_that_stays_low_is_not_read_at_every_poll(lab):
+    watched = Watched(lab, board_of(it=entry("MAX20444C")), interval_ms=60_000)
+    watched.run(10)
+    lab.bench["it"].inject("OUT1 open")
+    watched.run(10)
+    assert lab.traffic(lambda: watched.run(200)) == []
+
+
+def test_the_first_poll_checks_every_chip(lab):
+    watched = Watched(lab)
+    lab.bench["lamps"].inject("overtemperature")
+    watched.monitor.poll()
+    assert watched.lit == []
+
+
+def test_a_retry_waits_from_the_switch_off_and_outlasts_a_dead_bus(lab):
+    watched = Watched(lab, board_of(it=entry("MAX20444C", False)), on_fault="retry")
+    watched.run(2000)
+    lab.bench.fail("dead")
+    watched.run(200)
+    lab.bench.mend()
+    assert (watched.run(600), watched.lit) == (
+        ["it cleared: no answer", "it action: switched off"],
+        [],
+    )
+    assert watched.run(500) == ["it action: retry 1", "it action: on again"]
+
+
+def test_a_retry_clears_a_short_to_ground(lab):
+    watched = Watched(lab, board_of(it=entry("MAX20444C")), on_fault="retry", retry_ms=100)
+    model = lab.bench["it"]
+    model.inject("OUT1 shorted to ground")
+    model.power_cycle()
+    watched.run(20)
+    model.clear()
+    watched.run(1000)
+    assert watched.lit == ["it"]
+
+
+def test_the_defaults(lab):
+    watched = Watched(lab, board_of(it=entry("MAX14521E")), on_fault="retry")
+    assert len(lab.traffic(lambda: watched.run(1000))) == 10
+    lab.bench["it"].inject("overtemperature")
+    assert sum("retry" in line for line in watched.run(10_000)) == 3

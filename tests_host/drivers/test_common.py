@@ -10,7 +10,7 @@ import panelpower
 from panelpower import StateError, _loader
 from panelpower._extras.checks import SETTINGS
 from panelpower_sim import Bench, model_class
-from support.lab import KINDS, LIGHTS, WITH_CHANNELS, board_of, entry, light
+from support.lab import KINDS, LIGHTS, READABLE, WITH_CHANNELS, board_of, entry, light
 
 NAN = float("nan")
 # A setting, a good value other than its default, and the nearest values out of range.
@@ -404,3 +404,65 @@ def test_none_as_a_keyword_disables_or_else_is_not_given(lab, kind):
     defaults = settings_of(lab.chip(kind)[0], kind)
     chip, _ = lab.chip(kind, **dict.fromkeys(SETTINGS[kind].split()))
     assert settings_of(chip, kind) == defaults | dict.fromkeys(disabled & defaults.keys())
+
+
+@pytest.mark.parametrize("on", [True, False])
+@pytest.mark.parametrize(
+    ("kind", "name", "good", "bad"), [c for c in CASES if c.values[0] in READABLE]
+)
+def test_a_setting_reaches_the_chip_at_once(lab, kind, name, good, bad, on):
+    on = on and name not in ("phase_shift", "source_voltage")
+    registers = []
+    for keywords in ({name: good}, {}):
+        chip, model = lab.chip(kind, False, **keywords)
+        if on:
+            chip.on()
+        if not keywords:
+            setattr(chip, name, good)
+        registers.append(bytes(model.registers))
+    assert registers[0] == registers[1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        ("MAX14521E", {"max_voltage": 10}),
+        (
+            "EL5525",
+            {"baudrate": 1000, "vref_low": 0, "vref_high": 0.5, "oscillator_frequency": 1000},
+        ),
+        ("EL5525", {"baudrate": 5_000_000, "vref_low": 16, "vref_high": 16.5, "chips": 256}),
+        ("MAX20444C", {"strings": 1, "iref_ohms": 40_000, "boost_divider": 1}),
+        ("MAX20444C", {"max_current": 45, "boost_divider": 100}),
+        ("MAX20444C", {"dimming": "external", "pwm_frequency": 10_000}),
+    ],
+    ids=str,
+)
+def test_the_ends_of_each_range_are_allowed(lab, kind, options):
+    chip, _ = lab.chip(kind, **options)
+    chip.on()
+    assert chip.is_on
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_failed_start_switches_off(lab, kind):
+    chip, model = lab.chip(kind)
+    light(chip)
+    chip.on()
+    lab.bench.fail("nack", 1 if kind in ("MAX17135", "EL5525") else 0)
+    with pytest.raises(panelpower.BusError):
+        chip.start_on()
+    assert not (chip.is_on or model.energized)
+
+
+@pytest.mark.parametrize("kind", ["EL5525", "MAX20444C", "MAX17135"])
+def test_waiting_sleeps_rather_than_spins(lab, kind):
+    chip, _ = lab.chip(kind)
+    clock = chip.clock
+    naps = []
+    clock.sleep_ms = lambda ms, sleep=clock.sleep_ms: (naps.append(ms), sleep(ms))
+    for switch in (chip, lab.rig):
+        naps.clear()
+        switch.on()
+        assert 0 < max(naps) <= 5
+        switch.off()

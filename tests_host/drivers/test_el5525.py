@@ -151,3 +151,24 @@ def test_it_has_no_brightness(lab):
     assert not hasattr(chip, "brightness")
     with pytest.raises(AttributeError):
         chip.brightness = 1.0
+
+
+def test_the_clock_runs_from_the_constructor_on(lab):
+    _, model = lab.chip(KIND, "EXT_OSC")
+    assert model.oscillator_frequency == approx(21_000, rel=0.01)
+
+
+def test_on_restores_a_chip_that_reset_unnoticed(lab):
+    chip, model = lab.chip(KIND, False, switches={"power_up_level": 512})
+    model.power_cycle()
+    chip.on()
+    assert set(model.levels) == {0}
+
+
+def test_after_a_broken_chain_everything_is_sent_again(lab):
+    chip, model = lab.chip(KIND)
+    chip.on()
+    model.inject("SDO open")
+    with pytest.raises(BusError):
+        chip.verify_chain()
+    assert len(selected_frames(lab, chip.show)) == 18

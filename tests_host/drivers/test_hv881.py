@@ -142,3 +142,44 @@ def test_adafruits_multiplexer_never_keeps_the_lock(lab, adafruit_channels, kind
     lab.bench.mend()
     first.show()
     assert set(lab.bench["hv0"].levels) == {3}
+
+
+def test_the_constructor_never_raises_en(lab):
+    lab.wire(board_of(it=entry(KIND)))
+    seen = lab.after_each_transfer(lambda: lab.bench.net(12).level)
+    panelpower.load()
+    assert set(seen) == {0}
+
+
+def test_each_lamp_by_itself(lab):
+    chip, model = lab.chip(KIND)
+    chip.on()
+    for lamp in range(16):
+        assert len(lab.traffic(lambda lamp=lamp: chip.__setitem__(lamp, 15 - lamp))) == 1
+        assert list(model.levels) == [15 - n if n <= lamp else 0 for n in range(16)]
+    assert lab.traffic(chip.show) == []
+    lab.bench.fail("nack")
+    with pytest.raises(BusError):
+        chip[0] = 1
+    chip.show()
+    assert model.levels[0] == 1
+
+
+def test_a_multiplexer_that_an_earlier_program_left_open_is_closed_first(lab):
+    lab.wire(behind_multiplexers(0x70, 0x71))
+    lab.bench.i2c_wire().transfer(0x70, b"\x01")
+    first = len(lab.bench.log)
+    rig = panelpower.load()
+    assert max(len(transfer.chips) for transfer in lab.bench.log[first:]) == 1
+    assert lab.traffic(rig.hv1.on) == ["W 70: 80", "W 06: " + " ".join(["00"] * 8), "W 70: 00"]
+    assert rig.hv1.clock is lab.bench.virtual_clock
+
+
+def test_a_readable_chip_behind_adafruits_multiplexer(lab, adafruit_channels):
+    from adafruit_tca9548a import TCA9548A
+
+    from panelpower.max17135 import MAX17135
+
+    lab.bench.add("MAX17135", bus=(lab.bench.multiplexers["b0"], 3)).temperature = 12
+    supply = MAX17135(TCA9548A(adafruit_channels[0])[3])
+    assert (supply.temperature, supply.clock) == (12, lab.bench.virtual_clock)

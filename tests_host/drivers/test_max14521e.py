@@ -227,3 +227,62 @@ def test_a_failed_switch_off_uses_rb(lab):
     with pytest.raises(BusError, match="MAX14521E at 0x78"):
         chip.off()
     assert not model.energized
+
+
+def test_a_carrier_never_clocks_the_lamps_nor_a_clock_sets_their_voltage(lab):
+    chip, model = lab.chip(KIND, brightness=0.1, audio={"mode": "envelope", "voltage": 0})
+    chip.on()
+    seen = lab.after_each_transfer(lambda: (model.frequency, max(model.voltages)))
+    chip.audio("frequency", divider=2, frequency=50)
+    assert (model.frequency, lab.bench.net(26).duty) == approx((50, 0.5), rel=0.01)
+    chip.audio("frequency", divider=16, frequency=800)
+    chip.audio("amplitude", voltage=20)
+    assert max(hz for hz, _ in seen) <= 800
+    assert max(volts for _, volts in seen) < 30
+
+
+def test_a_new_aux_voltage_does_not_drop_out_of_the_mode(lab):
+    chip, _ = lab.chip(KIND, audio={"mode": "envelope", "voltage": 10})
+    chip.on()
+    assert lab.traffic(lambda: chip.audio("amplitude", channels=[1], voltage=20)) == ["W 78: 05 02"]
+
+
+def test_on_restores_a_chip_that_reset_unnoticed(lab):
+    chip, model = lab.chip(KIND, brightness=1.0)
+    model.power_cycle()
+    chip.on()
+    assert (model.boost_frequency, model.energized) == (1_600_000, True)
+
+
+def test_a_chip_that_is_off_for_no_reason_has_reset(lab):
+    chip, _ = lab.chip(KIND)
+    chip.on()
+    lab.bench.i2c_wire().transfer(0x78, b"\x01\x00")
+    assert chip.faults == ("reset",)
+
+
+def test_an_update_finishes_a_switch_off_that_failed(lab):
+    chip, model = lab.chip(KIND, False, brightness=1.0)
+    chip.on()
+    lab.bench.fail("dead")
+    with pytest.raises(BusError):
+        chip.off()
+    lab.bench.mend()
+    chip[0] = 1
+    assert not model.enabled
+
+
+def test_rb_is_low_for_a_while_and_again_if_no_chip_answers(lab):
+    chip, model = lab.chip(KIND)
+    rb = lab.bench.net(11)
+    seen = lab.after_each_transfer(lambda: (rb.level, lab.bench.now_us))
+    chip.reset()
+    assert seen[1][1] - seen[0][1] >= 1000
+    chip.deinit()
+    assert (chip.faults, rb.level) == ((), 1)  # reading it wakes it
+    chip.deinit()
+    model.unplug()
+    start = lab.bench.now_us
+    with pytest.raises(BusError):
+        chip.fill(1)
+    assert (rb.level, 60_000 <= lab.bench.now_us - start < 70_000) == (0, True)

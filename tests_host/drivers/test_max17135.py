@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import pytest
 from pytest import approx
 
@@ -274,3 +276,139 @@ def test_a_dead_bus_still_drops_both_pins(lab):
     with pytest.raises(BusError, match="MAX17135 at 0x48"):
         chip.off()
     assert not (model.enabled or model.vcom_enabled)
+
+
+def storing(lab, **options):
+    chip, model = lab.chip(KIND, False, vcom=-2, **options)
+    chip.on()
+    return chip, model
+
+
+@pytest.mark.parametrize("pins", [True, False])
+def test_a_reset_on_the_way_up_never_brings_vcom_with_the_chips_own_settings(lab, pins):
+    count = len(lab.traffic(lab.chip(KIND, pins)[0].on))
+    for transfer in range(count - 14):  # the rest are the last check, with VCOM already on
+        chip, model = lab.chip(KIND, pins, vcom=-1, source_voltage=9)
+        lab.bench.fail("reset", transfer)
+        seen = lab.after_each_transfer(lambda model=model: model.vcom_enabled and model.vcom)
+        with suppress(FaultError):
+            chip.on()
+        assert not model.enabled or (model.vcom, model.source_voltage) == (-1, 9)
+        # Only a reset within the last check before CEN can let it on, until the next check.
+        assert set(seen) <= {False, -1} or transfer >= count - 30
+
+
+def test_a_reset_as_the_rails_are_enabled_is_met_at_once(lab):
+    transfer = lab.index_of("W 48: 09 01", lab.chip(KIND, False)[0].start_on)
+    chip, model = lab.chip(KIND, False, source_voltage=9)
+    lab.bench.fail("reset", transfer)
+    with pytest.raises(FaultError, match="reset"):
+        chip.start_on()
+    assert not model.enabled
+
+
+def test_off_first_sends_a_sequence_that_is_still_owed(lab):
+    chip, model = storing(lab)
+    lab.bench.fail("dead")
+    with pytest.raises(BusError):
+        chip.power_down_ms = {"POS": 1}
+    lab.bench.mend()
+    chip.off()
+    assert model.registers[0x15] == 1
+
+
+def test_a_setting_that_failed_is_sent_before_the_rails_or_vcom_come_on(lab):
+    chip, model = storing(lab)
+    chip.off()
+    chip.start_on()
+    for vcom, ms in ((-1, 200), (-1.5, 200)):
+        lab.bench.fail("dead")
+        with pytest.raises(BusError):
+            chip.vcom = vcom
+        lab.bench.mend()
+        lab.bench.advance(ms=ms)
+        chip.poll_on()
+        assert (model.enabled, model.vcom) == (True, approx(vcom))
+    assert model.vcom_enabled
+
+
+@pytest.mark.parametrize("setting", ["vcom", "vcom_enabled"])
+def test_a_setting_finishes_a_switch_off_that_failed(lab, setting):
+    chip, model = storing(lab)
+    lab.bench.fail("dead")
+    with pytest.raises(BusError):
+        chip.off()
+    lab.bench.mend()
+    setattr(chip, setting, getattr(chip, setting))
+    assert not model.enabled
+
+
+def test_a_chip_that_has_reset_is_not_stored(lab):
+    chip, _ = storing(lab)
+    last = lab.index_of("W 48: 0C", lambda: chip.store_vcom(confirm=True)) - 13
+    for transfer in range(last):
+        chip, model = storing(lab)
+        lab.bench.fail("reset", transfer)
+        with pytest.raises((FaultError, StateError)):
+            chip.store_vcom(confirm=True)
+        assert model.vcom_writes == 0
+
+
+def test_timing_is_written_in_full_after_power_good_and_before_storing(lab):
+    chip, _ = storing(lab)
+    sent = lab.traffic(lambda: chip.store_timing(confirm=True))
+    written = {line[6:8] for line in sent[: sent.index("W 48: 0C 02")] if " R " not in line}
+    assert {f"{register:02X}" for register in range(0x10, 0x18)} <= written
+    with pytest.raises(StateError, match="start a store"):
+        chip.poll_store()
+    with pytest.raises(StateError, match="confirm"):
+        chip.start_store_timing()
+
+
+@pytest.mark.parametrize(
+    ("failure", "error"),
+    [("dead", BusError), ("nack", FaultError), ("interrupt_after", KeyboardInterrupt)],
+)
+def test_a_store_that_fails_says_how(lab, failure, error):
+    chip, _ = storing(lab)
+    transfer = lab.index_of("W 48: 0C", lambda: chip.store_vcom(confirm=True))
+    chip, model = storing(lab)
+    lab.bench.fail(failure, transfer)
+    with pytest.raises(error):
+        chip.store_vcom(confirm=True)
+    lab.bench.mend()
+    chip.off()  # and a write that may have begun is left to finish
+    assert (model.stored_dvr == 150) == (failure == "interrupt_after")
+
+
+@pytest.mark.breaks_rules
+def test_rails_that_fall_during_a_store_are_reported(lab):
+    chip, model = storing(lab)
+    lab.bench.every(lambda: model.inject("HVINP short"), ms=50)
+    with pytest.raises(FaultError, match="HVINP short"):
+        chip.store_vcom(confirm=True)
+
+
+def test_the_hottest_reading_is_no_bad_diode(lab):
+    chip, model = lab.chip(KIND)
+    model.temperature = 127.5
+    assert chip.temperature == 127.5
+
+
+def test_the_first_temperature_waits_for_a_conversion(lab):
+    chip, _ = lab.chip(KIND)
+    assert not chip.temperature_ready
+
+
+@pytest.mark.parametrize("by_pin", [True, False])
+def test_an_earlier_programs_rails_are_noticed_however_they_were_enabled(lab, by_pin):
+    lab.style = "machine"  # which leaves a pin driven from one program to the next
+    bench = lab.wire(board_of(it=entry(KIND, "EN")))
+    if by_pin:
+        bench.net(6).drive(1)
+        bench.advance(ms=200)
+    else:
+        bench.i2c_wire().transfer(0x48, b"\x09\x01")
+    chip = panelpower.load().it
+    chip.start_on()
+    assert not bench["it"].enabled

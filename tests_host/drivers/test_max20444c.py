@@ -98,13 +98,7 @@ def test_fpwm_keeps_the_brightness_and_full_is_always_on(lab, periods):
 def test_the_step_between_two_frequencies_is_never_brighter(lab):
     chip, model = lab.chip(KIND, brightness=0.05)
     chip.on()
-    seen = []
-
-    class Probe:
-        def on_transfer(self, _):
-            seen.append(model.duties[0])
-
-    lab.bench.observers.append(Probe())
+    seen = lab.after_each_transfer(lambda: model.duties[0])
     chip.pwm_frequency = 1634
     chip.pwm_frequency = 153
     assert max(seen) == approx(0.05, rel=0.02)
@@ -396,3 +390,115 @@ def test_a_fixed_pwm_is_used_as_it_is_or_refused(lab):
     with pytest.raises(panelpower.StateError, match="variable_frequency"):
         chip.pwm_frequency = 1000
     assert chip.pwm_frequency == 500
+
+
+def test_the_defaults(lab):
+    chip, model = lab.chip(KIND)
+    assert (chip.pwm_frequency, chip.max_level, chip.derating) == (203, 99_014, 1)
+    assert [model.registers[n] for n in (0x02, 0x03, 0x12, 0x13, 0x1E)] == [0x10, 0, 0x13, 0, 0]
+
+
+def test_what_ton1_held_does_not_pass_for_auto_increment(lab):
+    lab.wire(board_of(it=entry(KIND, False)), switches={"auto_increment": False})
+    lab.bench.i2c_wire().transfer(0x68, b"\x05\x33")
+    panelpower.load().it.fill(5000)
+    assert set(lab.bench["it"].levels) == {5000}
+
+
+def test_a_reset_at_any_moment_of_a_new_current_lights_nothing_at_full(lab):
+    for transfer in range(9):
+        chip, model = lab.chip(KIND, "EN", brightness=0.1)
+        chip.on()
+        model.cut("DIM", 1)
+        lab.bench.fail("reset", transfer)
+        chip.current = 50
+        lab.bench.advance(ms=60)
+        assert max(mean_ma(model)) <= 5.1
+
+
+def test_the_levels_go_before_ena_on_a_chip_that_has_reset(lab):
+    chip, model = lab.chip(KIND, brightness=0.1)
+    chip.on()
+    model.power_cycle()
+    seen = lab.after_each_transfer(lambda: model.enabled and max(model.levels))
+    chip.current = 50
+    assert set(seen) == {False, chip[0]}
+
+
+def test_a_reset_as_it_is_enabled_is_met_at_once(lab):
+    chip, _ = lab.chip(KIND)
+    transfer = lab.index_of("W 68: 02 30", chip.start_on)
+    chip, model = lab.chip(KIND)
+    lab.bench.fail("reset", transfer)
+    with pytest.raises(FaultError, match="reset"):
+        chip.start_on()
+    assert not model.enabled
+
+
+def test_hybrid_mode_never_sees_an_on_time_of_zero(lab):
+    chip, model = lab.chip(KIND, strings=2)
+    chip.on()
+    seen = lab.after_each_transfer(lambda: model.registers[0x03] & 4 and 0 in model.levels[1:])
+    chip.hybrid_threshold = 0.0625
+    chip.hybrid_threshold = None
+    assert not any(seen)
+
+
+def test_a_refused_first_level_in_a_ganged_mode_takes_nothing_away(lab):
+    chip, _ = lab.chip(KIND, auto_write=False)
+    chip.fill(77)
+    chip.hybrid_threshold = 0.5
+    with pytest.raises(StateError):
+        chip[0] = 10
+    assert chip.levels == (77,) * 4
+
+
+def test_a_pwm_left_running_is_stopped_before_en_rises(lab):
+    from panelpower.max20444c import MAX20444C
+
+    bench = lab.wire(board_of(it=entry(KIND, "EN DIM")))
+    dim = bench.busio.PWMOut(14, frequency=5000, duty_cycle=30_000, variable_frequency=True)
+    seen = lab.after_each_transfer(lambda: bench.net(10).level and bench.net(14).duty)
+    MAX20444C(bench.i2c, en=bench.pin(10), dim=dim)
+    assert not any(seen)
+
+
+def test_after_a_reset_dim_can_be_learnt_again(lab):
+    chip, _ = lab.chip(KIND, dimming="external", brightness=0.5)
+    chip.on()
+    chip.reset()
+    seen = lab.after_each_transfer(lambda: lab.bench.net(10).level)
+    chip.pwm_frequency = 1000
+    assert set(seen) == {1}
+    chip.deinit()
+    assert len(chip.low_dim) == 4  # wakes it
+
+
+def test_clear_faults_resets_the_chip_only_for_a_short_to_ground(lab):
+    chip, _ = lab.chip(KIND)
+    seen = lab.after_each_transfer(lambda: lab.bench.net(10).level)
+    chip.clear_faults()
+    assert set(seen) == {1}
+
+
+def test_no_measurement_passes_for_one_after_a_reset(lab):
+    def measuring():
+        chip, model = lab.chip(KIND, brightness=0.5, boost_divider=24)
+        chip.on()
+        return chip, model
+
+    for transfer in range(len(lab.traffic(measuring()[0].measure)) - 3):
+        chip, model = measuring()
+        lab.bench.fail("reset", transfer)
+        with pytest.raises(FaultError, match="reset"):
+            chip.measure()
+        assert not model.enabled
+
+
+@pytest.mark.parametrize("settings", [{"brightness": 0.5}, {"dimming": "external"}])
+def test_a_measurement_is_given_once(lab, settings):
+    chip, _ = lab.chip(KIND, **settings)
+    chip.on()
+    assert len(lab.traffic(chip.measure)) < 30
+    with pytest.raises(StateError, match="start_measure"):
+        chip.poll_measure()

@@ -3,6 +3,7 @@
 import copy
 import runpy
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import panelpower
 from panelpower_tools import paths
@@ -71,6 +72,20 @@ class Lab(ExitStack):
         board = board_of(it=entry(kind, pins, **settings))
         rig = self.load(board, switches=switches, hardware=hardware and {"it": hardware})
         return rig.it, self.bench["it"]
+
+    def after_each_transfer(self, look):
+        """A list that gets what `look()` sees after every transfer and change of a pin."""
+        seen = []
+
+        def note(_):
+            seen.append(look())
+
+        self.bench.observers.append(SimpleNamespace(on_transfer=note, on_pin=note))
+        return seen
+
+    def index_of(self, line, action):
+        """Which transfer of `action` is the first to begin with `line`."""
+        return [sent.startswith(line) for sent in self.traffic(action)].index(True)
 
     def traffic(self, action):
         """What `action` puts on the buses, a line a transfer."""

@@ -63,9 +63,8 @@ def try_burst(registers: "Any") -> None:
     try:
         registers.write_span(0x04, 2)
     except BusError:
-        registers.can_burst = False
-    if registers.read(0x05) != 0x33:
-        registers.can_burst = False
+        pass  # a chip may refuse the second byte instead
+    registers.can_burst = registers.read(0x05) == 0x33
 
 
 def max17135(chip: "Any", i2c: "Any", en: "Any", cen: "Any", pok: "Any", flt: "Any") -> None:
