@@ -22,21 +22,27 @@ def lab(request):
         yield opened
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_call(item):
-    """A datasheet rule broken on any bench fails the test that it happened in."""
-    if item.get_closest_marker("breaks_rules") or "lab" not in item.fixturenames:
-        return (yield)
-    records = []
+@pytest.fixture(autouse=True)
+def benches(request):
+    """Every bench that is made during a test, unless the test is marked breaks_rules."""
+    made = []
     original = Bench.__init__
 
     def remembered(bench, *args, **options):
         original(bench, *args, **options)
-        records.append(bench)
+        made.append(bench)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Bench, "__init__", remembered)
-        result = yield
-    broken = [line for bench in records for line in bench.finish()]
+        if not request.node.get_closest_marker("breaks_rules"):
+            patch.setattr(Bench, "__init__", remembered)
+        yield made
+    made.clear()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """A datasheet rule broken on any bench fails the test that it happened in."""
+    result = yield
+    broken = [line for bench in item.funcargs["benches"] for line in bench.finish()]
     assert not broken, "datasheet rules were broken:\n" + "\n".join(broken)
     return result

@@ -54,7 +54,8 @@ def check_settings(entry: dict) -> None:
         pass
 
 
-def _stored(port: "Any") -> "tuple[dict, Any]":
+def stored(port: "Any") -> "tuple[dict, Any]":
+    """The device's own board, and `port` or else the one that its board file names."""
     try:
         import board_config
     except ImportError as error:
@@ -138,7 +139,7 @@ def build(board: "dict | None", port: "Any") -> Rig:
     _extras.keep = True
     try:
         if board is None:
-            board, port = _stored(port)
+            board, port = stored(port)
         _schema.require_valid(board)
         order = _schema.order_of(board)
         for name in order:

@@ -210,10 +210,14 @@ class Channels(Driver):
             and 0 <= index < len(self._levels)
         ):
             self._levels[index] = level
-            return self._send(index, index + 1) if self._direct else self._update()
-        from ._extras import levels
+            if self._direct:
+                self._send(index, index + 1)
+            else:
+                self._update()
+        else:
+            from ._extras import levels
 
-        return levels.put(self, index, level)
+            levels.put(self, index, level)
 
     def _update(self) -> None:
         if self._auto_write:

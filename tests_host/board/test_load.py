@@ -4,12 +4,16 @@ import inspect
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import panelpower
 from panelpower import BusError, ConfigError, FaultError, StateError, _loader, _schema
+from panelpower.monitor import Monitor
 from panelpower_sim import Bench
+from panelpower_tools import boardfile
+from panelpower_tools.check import require_valid
 from support.lab import KINDS, board_of, entry, light, shipped
 
 
@@ -424,3 +428,21 @@ def test_the_ranges_of_a_board_file(place, key, low, high):
 
     assert (is_valid(low - 1), is_valid(low), is_valid(float(low))) == (False, True, False)
     assert high is None or (is_valid(high), is_valid(high + 1)) == (True, False)
+
+
+def test_a_board_file_of_format_1_opens_whole(lab):
+    file = boardfile.read(Path(__file__).with_name("format_1.py"))
+    require_valid(file)
+    with lab.load(file.board) as rig:
+        rig.on()
+        Monitor(rig).poll()
+        bench = lab.bench
+        assert (len(energized(bench)), bench["epaper"].vcom, bench["lamps"].ramp_ms[3]) == (
+            5,
+            -2.03,
+            500,
+        )
+        assert (bench["lamps"].frequency, bench["backlight"].frequency) == pytest.approx(
+            (300, 500), rel=0.01
+        )
+        assert (bench["keypad"].levels[0], round(bench["gamma"].voltages[17])) == (3, 9)

@@ -104,7 +104,7 @@ def _parse(file: BoardFile) -> ast.Module:
 
 
 def _assignment(file: BoardFile) -> Any:
-    found = None
+    found: ast.stmt | None = None
     for statement in _parse(file).body:
         match statement:
             case ast.Expr(value=ast.Constant(value=str())):

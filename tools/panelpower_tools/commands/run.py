@@ -9,7 +9,9 @@ from pathlib import Path
 
 from panelpower_sim import Bench
 
+from .. import observe
 from ..device import Device
+from ..errors import ToolError
 from ..running import Script, add_place_arguments, chosen_board, read_script, virtual
 from ..running.remote import Remote
 
@@ -17,19 +19,23 @@ from ..running.remote import Remote
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("script", type=Path, metavar="SCRIPT", help="a Python file")
     add_place_arguments(parser)
+    observe.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     board = chosen_board(args)
     script = read_script(args.script)
     if args.simulate:
-        return _simulate(script, Bench(board))
+        return _simulate(script, Bench(board), args)
+    if observe.requested(args):
+        raise ToolError("--trace, --vcd and --plot need --simulate")
     with Device(args.port) as device:
         return Remote(device, board).run_script(script)
 
 
-def _simulate(script: Script, bench: Bench) -> int:
-    with virtual.session(bench):
-        status = virtual.execute(script)
-    virtual.require_clean(bench)
+def _simulate(script: Script, bench: Bench, args: argparse.Namespace) -> int:
+    with observe.observing(bench, args):
+        with virtual.session(bench):
+            status = virtual.execute(script)
+        virtual.require_clean(bench)
     return status

@@ -1,10 +1,11 @@
 """A Python prompt on virtual chips."""
 
-import code
+import codeop
 import inspect
 import rlcompleter
 import sys
 import time
+import traceback
 from contextlib import suppress
 from typing import Any
 
@@ -36,22 +37,44 @@ def _plain_attribute(owner: object, name: str) -> object:
     return None if inspect.isdatadescriptor(found) else found
 
 
-class _Console(code.InteractiveConsole):
-    def __init__(self, names: dict[str, Any], bench: Bench) -> None:
-        super().__init__(names)
-        self._bench = bench
+def _read(prompt: str, bench: Bench) -> str:
+    if not sys.stdin.isatty():
+        line = input(prompt)
+        print(line)  # so that a piped session reads as a typed one
+        return line
+    start = time.perf_counter()
+    try:
+        return input(prompt)
+    finally:
+        # Ramps and rails move on while the user thinks.
+        bench.advance(ms=round((time.perf_counter() - start) * 1000))
 
-    def raw_input(self, prompt: str = "") -> str:
-        if not sys.stdin.isatty():
-            line = input(prompt)
-            print(line)  # so that a piped session reads as a typed one
-            return line
-        start = time.perf_counter()
+
+def _converse(names: dict[str, Any], bench: Bench) -> None:
+    # Not code.InteractiveConsole: in a checkout or on a CIRCUITPY drive, code.py hides it.
+    while True:
+        lines: list[str] = []
+        statement = None
         try:
-            return input(prompt)
-        finally:
-            # Ramps and rails move on while the user thinks.
-            self._bench.advance(ms=round((time.perf_counter() - start) * 1000))
+            while statement is None:
+                try:
+                    lines.append(_read("... " if lines else ">>> ", bench))
+                except EOFError:
+                    if not lines or sys.stdin.isatty():
+                        print()
+                        return
+                    lines.append("")  # the end of a pipe ends a block, once
+                    statement = compile("\n".join(lines), "<stdin>", "single")
+                else:
+                    statement = codeop.compile_command("\n".join(lines), "<stdin>")
+            exec(statement, names)
+        except KeyboardInterrupt:
+            print("\nKeyboardInterrupt")
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            sys.stdout.flush()
+            print("".join(traceback.format_exception_only(error)), end="", file=sys.stderr)
 
 
 class _RuleReporter:
@@ -72,7 +95,7 @@ def interact(bench: Bench) -> int:
         readline.parse_and_bind("bind ^I rl_complete" if libedit else "tab: complete")
     print('These are virtual chips: try bench["NAME"].probes(). Ctrl-D leaves.', flush=True)
     try:
-        _Console(names, bench).interact(banner="", exitmsg="")
+        _converse(names, bench)
     except SystemExit as stop:
         return exit_status(stop.code)
     return 0

@@ -1,0 +1,202 @@
+"""`panelpower check`."""
+
+import pytest
+
+from panelpower_tools import boardfile, paths
+from panelpower_tools.cli import main
+from support.deploying import board_file, shipped
+
+PICO = (paths.BOARDS / "pico.py").read_text()
+
+
+@pytest.fixture
+def check(tmp_path, capsys):
+    """The exit status and the output for a file's text or bytes, or for a description."""
+
+    def check(content):
+        path = tmp_path / "my_board.py"
+        if isinstance(content, dict):
+            board_file(tmp_path, content)
+        else:
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        status = main(["check", str(path)])
+        printed = capsys.readouterr()
+        return status, (printed.out + printed.err).replace(str(path), "FILE")
+
+    return check
+
+
+def changed(name, path, value):
+    board = place = shipped(name)
+    *parents, key = path.split(".")
+    for parent in parents:
+        place = place[parent]
+    place[key] = value
+    return board
+
+
+@pytest.mark.parametrize("name", ["pico", "esp32", "esp32s3"])
+def test_the_shipped_boards_are_clean(name, capsys):
+    assert main(["check", name]) == 0
+    assert capsys.readouterr().out.endswith("0 errors, 0 warnings.\n")
+
+
+def test_the_wiring_table(check):
+    rows = [" ".join(line.split()) for line in check(PICO)[1].splitlines()]
+    assert {
+        "GPIO4 SDA of epaper, lamps, keypad, backlight 10k to 3.3 V",
+        "GPIO19 SDI of gamma",
+        "GPIO6 epaper (MAX17135) EN 4.7k to ground",
+        "GPIO9 epaper (MAX17135) FLT 10k to 3.3 V",
+        "GPIO17 gamma (EL5525) ENA 10k to 3.3 V",
+        "GPIO20 gamma (EL5525) EXT_OSC 4.7k in series",
+        "GPIO11 lamps (MAX14521E) RB 4.7k to ground",
+        "- lamps (MAX14521E) A1: ground, A0: ground",
+        "- backlight (MAX20444C) FSEN: ground",
+    } <= set(rows)
+
+
+def test_straps_and_multiplexers_in_the_table(check):
+    board = changed("pico", "chips.backlight.address", 0x6E)
+    board["chips"]["lamps"]["address"] = 0x7A
+    board["buses"]["far"] = {"multiplexer": "TCA9548A", "bus": "i2c", "channel": 3}
+    board["chips"]["keypad"]["bus"] = "far"
+    status, printed = check(board)
+    assert status == 0
+    for text in ("A1: VDD, A0: ground", "7.15k, 18.7k, 39k or 84.5k", "TCA9548A 0x70 SD3"):
+        assert text in printed
+
+
+def test_all_mistakes_at_once_each_with_its_line(check):
+    mistakes = {
+        '"vcom": -1.25': ('"vcom": 1.25', "vcom must be from -3.05 to -0.5"),
+        '"source_voltage": 15': ('"source_voltage": 18', "source_voltage must be from 5 to 17"),
+        '"ENA": 17, ': ("", 'the key "ENA" is missing'),
+        '"max_voltage"': ('"max_votlage"', 'did you mean "max_voltage"?'),
+        '"EN": 12': ('"EN": 10', "pin 10 is also"),
+        '"current": 45': ('"current": 200', "current must be from 45 to 120"),
+    }
+    text = PICO
+    for right, (wrong, _) in mistakes.items():
+        text = text.replace(right, wrong)
+    status, printed = check(text)
+    assert (status, printed.splitlines()[-1]) == (1, "6 errors, 0 warnings.")
+    for (right, (_, message)), line in zip(mistakes.items(), printed.splitlines(), strict=False):
+        number = PICO[: PICO.index(right)].count("\n") + 1
+        assert line.startswith(f'FILE:{number}: error: BOARD["chips"]')
+        assert message in line
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "value", "message"),
+    [
+        ("pico", "chips.lamps.pins.RB", 30, "the rp2040 has no GPIO 30"),
+        ("pico", "chips.lamps.pins.RB", "GP12", "pin 12 is also"),
+        ("pico", "chips.lamps.pins.RB", "11", "write a number without quotes"),
+        ("pico", "chips.lamps.pins.rb", 3, 'did you mean "RB"?'),
+        ("pico", "chips.lamps.pins.AUX", 3, "shares PWM slice 1"),
+        ("pico", "chips.lamps.chip", "MAX14521", 'did you mean "MAX14521E"?'),
+        ("pico", "chips.lamps.bus", "I2C", 'did you mean "i2c"?'),
+        ("pico", "chips.lamps.audio", "amplitude", "past max_voltage"),
+        ("pico", "buses.i2c.scl", 27, "GPIO 27 cannot be SCL of I2C0"),
+        ("pico", "buses.spi.mosi", 15, "GPIO 15 cannot be MOSI of SPI0"),
+        ("pico", "buses.spi.id", 2, "the SPI controllers are 0 and 1"),
+        ("pico", "buses.more", {"scl": 1, "sda": 0}, "I2C0 is also"),
+        ("pico", "chips.more", {"chip": "HV881", "bus": "i2c"}, "address 0x06 is also"),
+        ("pico", "chips.gamma.curves", {"day": [14] * 18}, "curve 'day'"),
+        ("pico", "chips.gamma.vref_low", 13.5, "above vref_low"),
+        ("pico", "chips.epaper.vcom_table", [[0, 1.2]], "a VCOM must be"),
+        ("pico", "chips.backlight.levels", [1, 2], "a sequence of 4"),
+        ("pico", "monitor", {"intervall_ms": 5}, 'did you mean "interval_ms"?'),
+        ("esp32", "chips.lamps.pins.RB", 7, "reserved for the flash"),
+        ("esp32", "chips.lamps.pins.RB", 1, "reserved for the console"),
+        ("esp32", "chips.lamps.pins.RB", 37, "input only"),
+        ("esp32", "chips.lamps.pins.RB", 24, "has no GPIO 24"),
+        ("esp32s3", "chips.lamps.pins.RB", 19, "reserved for USB"),
+        ("esp32s3", "chips.lamps.pins.RB", 27, "reserved for the flash"),
+    ],
+)
+def test_errors(check, name, path, value, message):
+    board = changed(name, path, value)
+    board.pop("order")
+    status, printed = check(board)
+    assert status == 1
+    assert any(": error: " in line and message in line for line in printed.splitlines()), printed
+
+
+def test_an_esp32_has_two_hardware_buses_of_a_kind(check):
+    board = shipped("esp32s3")
+    board["buses"] |= {"b": {"scl": 38, "sda": 39}, "c": {"scl": 40, "sda": 41}}
+    assert 'no hardware I2C bus is left for it; add "software": True' in check(board)[1]
+    board["buses"]["c"]["software"] = True
+    assert check(board)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "pin", "message"),
+    [
+        *[("esp32", pin, "strapping") for pin in (0, 2, 5, 12, 15)],
+        *[("esp32s3", pin, "strapping") for pin in (0, 3, 45, 46)],
+        ("esp32", 16, "PSRAM"),
+        ("pico", 25, "not on its header"),
+        ("pico", "LED", "only the runtime knows"),
+    ],
+)
+def test_warnings(check, name, pin, message):
+    status, printed = check(changed(name, "chips.lamps.pins.RB", pin))
+    assert (status, printed.splitlines()[-1]) == (0, "0 errors, 1 warning.")
+    assert message in printed
+
+
+def test_a_key_given_twice(check):
+    status, printed = check(PICO.replace('"strings": 4,', '"strings": 4, "strings": 3,'))
+    assert (status, "this key is also on line" in printed) == (1, True)
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "cp1252"])
+def test_as_windows_editors_save_it(check, tmp_path, encoding, newline):
+    text = "# 25 °C\n" + PICO
+    assert check(text.replace("\n", newline).encode(encoding)) == check(text)
+    (tmp_path / "saved.py").write_bytes(text.replace("\n", newline).encode(encoding))
+    assert boardfile.read(tmp_path / "saved.py").source == text
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("open('RAN', 'w')\nBOARD = {}", "FILE:1: a board file holds comments and one"),
+        ("BOARD = {'mcu': open('RAN', 'w')}", "FILE:1: this is not plain data"),
+        ("BOARD = {'start_on': true}", "write True"),
+        ("BOARD = {\n'mcu': “rp2040”}", "FILE:2: invalid character"),
+        ("BOARD = {},", "a comma after its last brace"),
+        ("", "there is no `BOARD"),
+        ("BOARD = {'a': " + "[" * 20 + "]" * 20 + "}", "nested too deeply"),
+        ("BOARD = " + "[" * 50_000, "nested too deeply"),
+        ("BOARD = " + "-" * 100_000 + "1", "nested too deeply"),
+        ("BOARD = {}\n" + "#" * 256_000, "over 256 kB"),
+    ],
+    ids=range(10),
+)
+def test_what_is_refused_and_never_run(check, tmp_path, monkeypatch, text, message):
+    monkeypatch.chdir(tmp_path)
+    status, printed = check(text)
+    assert (status, message in printed, (tmp_path / "RAN").exists()) == (1, True, False), printed
+
+
+def test_a_missing_file(capsys):
+    assert main(["check", "nothing.py"]) == 1
+    assert "esp32, esp32s3, pico" in capsys.readouterr().err
+
+
+def test_no_wrong_value_anywhere_ends_in_a_traceback(check):
+    def places(entry, path=()):
+        for key, value in entry.items():
+            yield (*path, key)
+            if isinstance(value, dict):
+                yield from places(value, (*path, key))
+
+    for path in places(shipped()):
+        for value in (None, [[]], {"x": {}}, -1.5):
+            status, printed = check(changed("pico", ".".join(path), value))
+            assert (status == 0) == ("MCU pin" in printed), (path, value)
