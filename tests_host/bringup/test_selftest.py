@@ -221,5 +221,6 @@ def test_the_command(capsys):
 
 
 def test_on_micropython():
-    code = "from panelpower import selftest\nprint(selftest.run(port=bench, high_voltage=True), bench.finish())"
+    code = "from panelpower import selftest\n"
+    code += "print(selftest.run(port=bench, high_voltage=True), bench.finish())"
     assert on_micropython(code, board=shipped()).endswith("True []\n")

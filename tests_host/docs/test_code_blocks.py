@@ -59,6 +59,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+@pytest.mark.breaks_rules  # it judges the board's own bench; a page may show others break rules
 def test_page_runs_and_breaks_no_rule(page, tmp_path):
     try:
         with contextlib.chdir(tmp_path):
@@ -94,6 +95,7 @@ def test_blocks_share_a_namespace_and_errors_name_the_line(tmp_path):
     ],
     ids=["machine", "busio"],
 )
+@pytest.mark.breaks_rules
 def test_a_broken_rule_is_caught(tmp_path, block):
     (broken,) = run_page(page_of(tmp_path, block, "i2c.writeto(0x48, b'\\x0b\\x0f')"))
     assert "hvinp-range" in broken

@@ -113,6 +113,7 @@ def test_the_boards_own_policy_is_followed(demo):
     assert "on: nothing" in out
 
 
+@pytest.mark.breaks_rules
 def test_a_broken_rule_fails_it(demo, monkeypatch):
     monkeypatch.setattr(HV881, "MAX_HZ", 1000)
     status, out, err = demo({"keys": chip("HV881")})

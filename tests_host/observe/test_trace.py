@@ -38,6 +38,7 @@ def trace(bench, action):
         ("MAX17135", "13 78", "t4: GVDD up after 120 ms"),
     ],
 )
+@pytest.mark.breaks_rules
 def test_fields_are_in_real_units(kind, data, said):
     bench = Bench()
     model = bench.add(kind, "it")
@@ -60,6 +61,7 @@ def test_currents_follow_the_iref_resistor():
     assert "132.2 mA" in trace(bench, lambda: bench.i2c.writeto(0x68, b"\x02\x1f"))[0]
 
 
+@pytest.mark.breaks_rules
 def test_a_rule_is_marked_after_its_transfer_or_when_it_falls_due():
     bench = Bench()
     bench.add("MAX14521E", "it")

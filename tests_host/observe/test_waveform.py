@@ -100,6 +100,7 @@ def test_decode_explains_what_sigrok_made_of_the_demo(demo, decode, sigrok_optio
 
 @needs_sigrok
 @pytest.mark.parametrize("mode", range(4))
+@pytest.mark.breaks_rules
 def test_every_spi_mode_at_5_mhz(tmp_path, mode):
     bench = Bench()
     bench.spi_wire().configure(5_000_000, mode >> 1, mode & 1)
@@ -124,6 +125,7 @@ def test_pins_keep_their_names_and_times(demo):
     assert {round(b - a) for a, b in pairwise(rises[:100])} == {625}  # 8 times 200 Hz
 
 
+@pytest.mark.breaks_rules
 def test_long_sleeps_are_shortened_and_marked(tmp_path, capsys):
     bench = Bench()
     bench.add("HV881", "key pad", pins={"EN": 1, "SEL": 2})

@@ -104,6 +104,7 @@ def test_real_time_runs_the_models_timers():
     assert chip.model.power_good
 
 
+@pytest.mark.breaks_rules
 def test_violations_are_counted_bounded_and_can_be_cleared():
     chip = Talk("HV881")
     chip.bench.i2c.wire.frequency = 1_000_000
@@ -119,6 +120,7 @@ def test_violations_are_counted_bounded_and_can_be_cleared():
     assert [each.count for each in chip.bench.broken_rules] == [1] * 50
 
 
+@pytest.mark.breaks_rules
 def test_a_replay_leaves_timing_unjudged():
     chip = Talk("MAX17135", Bench(wire_time=False, unjudged=["timing"]))
     chip.write("09 01", "09 03", "0c 01", "09 00", "0c 01")
@@ -184,6 +186,7 @@ def test_untouched_read_and_reset_of_one_chip():
     assert chip.read(2) == "1b"
 
 
+@pytest.mark.breaks_rules
 def test_absent_chip_and_cut_pins():
     chip = Talk("MAX17135", pins={"EN": 1, "POK": 2})
     chip.model.unplug()
@@ -202,6 +205,7 @@ def test_absent_chip_and_cut_pins():
     assert chip.broken() == ["pin-contention"]
 
 
+@pytest.mark.breaks_rules
 def test_observers_and_the_byte_level_entry():
     chip = Talk("MAX17135", Bench(wire_time=False), pins={"POK": 2})
     bench, seen = chip.bench, []

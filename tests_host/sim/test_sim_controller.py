@@ -22,6 +22,7 @@ def test_rp2040_hides_refused_bytes():
 
 
 @pytest.mark.parametrize(("mcu", "byte", "errno"), [("rp2040", 0, 5), ("esp32", 0xB2, 19)])
+@pytest.mark.breaks_rules
 def test_stop_false_and_errno(mcu, byte, errno):
     bench, _ = on(mcu, "MAX14521E")
     bench.i2c.writeto(0x78, b"\x02", False)

@@ -62,6 +62,7 @@ def test_the_clock_is_ignored_while_ena_is_high():
 @pytest.mark.parametrize(
     ("words", "rule"), [("8000", "test-bit"), ("4800", "channel"), ("03", "partial-frame")]
 )
+@pytest.mark.breaks_rules
 def test_word_rules(words, rule):
     chip = chain()
     frame(chip, words)
@@ -78,6 +79,7 @@ def test_a_frame_cut_by_a_failure_is_not_judged():
 
 
 @pytest.mark.parametrize("parked", [False, True])
+@pytest.mark.breaks_rules
 def test_a_new_polarity_needs_a_transfer(parked):
     chip = chain()
     spi = chip.bench.spi
@@ -89,6 +91,7 @@ def test_a_new_polarity_needs_a_transfer(parked):
     assert chip.broken() == ([] if parked else ["sclk-high"])
 
 
+@pytest.mark.breaks_rules
 def test_esp32_rounds_the_clock_past_the_limit():
     chip = Talk("EL5525", Bench(mcu="esp32"), pins={"ENA": 1})
     chip.bench.spi.init(baudrate=5_100_000, phase=1)
@@ -108,6 +111,7 @@ def test_esp32_rounds_the_clock_past_the_limit():
         (1, 21_000, 0.25, ["osc-pulse"]),
     ],
 )
+@pytest.mark.breaks_rules
 def test_oscillator_rules(select, hertz, duty, rules):
     chip = chain(CLOCKED)
     frame(chip, "0200")

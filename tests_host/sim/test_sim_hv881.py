@@ -17,12 +17,14 @@ def test_lamp_one_is_the_low_nibble_of_byte_zero():
 @pytest.mark.parametrize(
     ("message", "rule"), [("", "empty-write"), ("ff", "frame-length"), ("00" * 9, "frame-length")]
 )
+@pytest.mark.breaks_rules
 def test_frame_rules(message, rule):
     chip = Talk("HV881")
     chip.write(message)
     assert chip.broken() == [rule]
 
 
+@pytest.mark.breaks_rules
 def test_read():
     chip = Talk("HV881")
     with pytest.raises(OSError, match="19"):
@@ -32,6 +34,7 @@ def test_read():
 
 @pytest.mark.parametrize("answers", [False, True])
 @pytest.mark.parametrize("keeps", [False, True])
+@pytest.mark.breaks_rules
 def test_while_disabled(answers, keeps):
     chip = Talk("HV881", pins={"EN": 1}, answers_while_disabled=answers, keeps_levels=keeps)
     assert chip.bench.i2c.wire.transfer(6, bytes(8)) == (8 if answers else -1)
@@ -55,6 +58,7 @@ def test_while_disabled(answers, keeps):
         (3200, 0, ["sel-stopped"]),
     ],
 )
+@pytest.mark.breaks_rules
 def test_sel_matters_only_while_lit(hertz, duty, rules):
     chip = Talk("HV881", pins={"SEL": 2})
     chip.bench.net(2).pwm(hertz, duty)

@@ -60,6 +60,7 @@ def test_ramps_up_and_fades_out(code, ms):
         ({"burst_updates": True}, "09 05 00", 5),
     ],
 )
+@pytest.mark.breaks_rules
 def test_what_applies_the_levels(switches, message, level):
     chip = Talk("MAX14521E", **switches)
     chip.write("09 05", message)
@@ -67,6 +68,7 @@ def test_what_applies_the_levels(switches, message, level):
     assert chip.broken() == ([] if level else ["levels-not-applied"])
 
 
+@pytest.mark.breaks_rules
 def test_stop_resets_the_pointer():
     chip = Talk("MAX14521E")
     chip.write("02 80")
@@ -91,6 +93,7 @@ def test_stop_resets_the_pointer():
         ([*ON, "01 00", "06 01", "01 01", "0a 00"], "enable-before-levels"),
     ],
 )
+@pytest.mark.breaks_rules
 def test_rules(messages, rule):
     chip = Talk("MAX14521E")
     chip.write(*messages)
@@ -115,6 +118,7 @@ def test_overtemperature_latches_until_rb():
     assert chip.broken() == []
 
 
+@pytest.mark.breaks_rules
 def test_aux():
     chip = Talk("MAX14521E", pins={"AUX": 4})
     chip.write(*ON, "05 48")

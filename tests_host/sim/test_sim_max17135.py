@@ -151,6 +151,7 @@ def test_memory_is_kept_and_runs_out():
         (["07 00"], [], ["read-only"]),
     ],
 )
+@pytest.mark.breaks_rules
 def test_rules(before, after, rules):
     chip = powered(*before)
     chip.write(*after, "08")
@@ -158,6 +159,7 @@ def test_rules(before, after, rules):
     assert (chip.broken(), chip.model.stored_dvr) == (rules, 0x7F)
 
 
+@pytest.mark.breaks_rules
 def test_read_rules():
     chip = Talk("MAX17135")
     chip.read(0)

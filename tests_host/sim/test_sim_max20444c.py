@@ -46,6 +46,7 @@ def test_eighteen_bits():
 @pytest.mark.parametrize(
     ("switch", "count", "after"), [(True, 3, "11 22"), (False, 3, "22 ff"), ("refused", 2, "11 ff")]
 )
+@pytest.mark.breaks_rules
 def test_auto_increment_may_be_probed_while_off(switch, count, after):
     chip = Talk("MAX20444C", auto_increment=switch)
     assert chip.write("04 11 22") == count
@@ -92,6 +93,7 @@ def test_hybrid_at_25_percent_follows_ton1(ton1, peak, duty):
         (["14 00"], ["read-only"]),
     ],
 )
+@pytest.mark.breaks_rules
 def test_rules(messages, rules):
     chip = Talk("MAX20444C")
     chip.write(*messages)
@@ -99,6 +101,7 @@ def test_rules(messages, rules):
 
 
 @pytest.mark.parametrize(("ohms", "rules"), [(45_300, []), (45_000, ["overcurrent"])])
+@pytest.mark.breaks_rules
 def test_current_limit(ohms, rules):
     chip = lit(iref_ohms=ohms)
     chip.write("02 3f")
@@ -146,6 +149,7 @@ def test_unused_strings_are_open_unless_disabled_or_tied():
     assert lit(strings=2, unused_tied=True).model.currents == (100, 100, 0, 0)
 
 
+@pytest.mark.breaks_rules
 def test_dim_is_learnt_once_after_en():
     chip = Talk("MAX20444C", pins={"EN": 1, "DIM": 2})
     en, dim = chip.bench.net(1), chip.bench.net(2)
@@ -164,6 +168,7 @@ def test_dim_is_learnt_once_after_en():
     assert chip.broken() == ["dim-changed"]
 
 
+@pytest.mark.breaks_rules
 def test_fail_safe():
     chip = Talk("MAX20444C", pins={"EN": 1, "FSEN": 2}, fail_safe_ma=75)
     en, fsen = chip.bench.net(1), chip.bench.net(2)
