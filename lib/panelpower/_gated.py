@@ -41,7 +41,6 @@ class Gated(Channels):
         """
         if not self._gate:
             raise StateError(self._label + ": reset() needs the RB or EN pin")
-        self._wanted = False
         self._sleep()
         self.off()
         self._commit()

@@ -265,6 +265,7 @@ MISTAKES = [
     ("buses.spi", {"sck": 18, "mosi": 19, "software": True}, 'needs a "miso" pin'),
     ("buses.spi.sck", DELETE, '["spi"]: the key "sck" is missing'),
     ("buses.spi.sck", 5, 'pin 5 is also BOARD["buses"]["i2c"]["scl"]'),
+    ("buses.far", {**MUX, "scl": 3}, '["far"]["scl"]: unknown key'),
     ("buses.far", {**MUX, "channel": 8}, '["channel"]: must be an integer from 0 to 7'),
     ("buses.far", {**MUX, "address": 0x78}, '["address"]: must be an integer from 112 to 119'),
     ("buses.far", {**MUX, "bus": "spi"}, '["far"]["bus"]: must be one of i2c'),

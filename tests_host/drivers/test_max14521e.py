@@ -1,6 +1,7 @@
 import pytest
 from pytest import approx
 
+import panelpower
 from panelpower import BusError, FaultError, StateError
 
 KIND = "MAX14521E"
@@ -286,3 +287,11 @@ def test_rb_is_low_for_a_while_and_again_if_no_chip_answers(lab):
     with pytest.raises(BusError):
         chip.fill(1)
     assert (rb.level, 60_000 <= lab.bench.now_us - start < 70_000) == (0, True)
+
+
+def test_the_constructor_resets_the_chip_by_rb(lab):
+    lab.style = "machine"  # which leaves RB high from one program to the next
+    _, model = lab.chip(KIND)
+    model.inject("overtemperature")
+    model.clear()
+    assert panelpower.load().it.faults == ()

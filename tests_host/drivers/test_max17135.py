@@ -117,10 +117,17 @@ def test_a_power_down_finishes_before_the_next_power_up(lab):
     assert (chip.poll_on(), model.enabled) == (False, True)
 
 
-def test_the_deadline_follows_the_timing(lab):
-    chip, model = lab.chip(KIND, power_up_ms={"GVDD": 255})
+@pytest.mark.parametrize("rail", ["GVEE", "NEG", "POS", "GVDD"])
+def test_both_waits_follow_the_slowest_rail(lab, rail):
+    timing = {"GVEE": 1, "NEG": 1, "POS": 1, "GVDD": 1, rail: 255}
+    chip, model = lab.chip(KIND, power_up_ms=timing, power_down_ms=timing)
     chip.on()
     assert model.power_good
+    lab.bench.advance(ms=1000)
+    chip.off()
+    chip.start_on()
+    lab.bench.advance(ms=255)
+    assert (chip.poll_on(), model.enabled) == (False, False)
 
 
 def test_a_late_poll_still_succeeds(lab):

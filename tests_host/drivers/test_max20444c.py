@@ -204,6 +204,9 @@ def test_external_levels_need_the_pwm(lab):
     chip.brightness = 0.5
     with pytest.raises(StateError, match="DIM"):
         chip.dimming = "external"
+    chip.hybrid_threshold = 0.5  # which needs no DIM
+    chip.brightness = 0.25
+    assert (chip.dimming, chip.brightness) == ("internal", approx(0.25, abs=0.001))
 
 
 def test_dim_is_learnt_once_after_en_rises(lab):

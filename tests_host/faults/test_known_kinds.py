@@ -293,3 +293,14 @@ def test_a_backlight_left_with_half_a_level_goes_off(lab):
     with pytest.raises(BusError):
         chip.fill(0)
     assert not model.energized
+
+
+@pytest.mark.parametrize(
+    ("kind", "off"),
+    [("MAX14521E", "W 78: 01 00"), ("MAX20444C", "W 68: 02 10"), ("MAX17135", "W 48: 09 00")],
+)
+def test_a_constructors_first_write_switches_off(lab, kind, off):
+    lab.wire(board_of(it=entry(kind, False)))
+    sent = lab.traffic(panelpower.load)
+    first_write = next(index for index, line in enumerate(sent) if " R " not in line)
+    assert (sent[first_write], first_write <= 3) == (off, True)

@@ -75,10 +75,9 @@ def unshowable(chip: "MAX20444C") -> StateError:
     )
 
 
-def _gang(chip: "MAX20444C") -> None:
+def _require_equal(chip: "MAX20444C") -> None:
     if min(chip._levels) != max(chip._levels):
         raise unshowable(chip)
-    chip._common = chip._levels[0]
 
 
 def _tune_dim(chip: "MAX20444C", hz: int, insist: bool) -> int:
@@ -96,7 +95,7 @@ def retime(chip: "MAX20444C", external: bool, hz: int, insist: bool = True) -> N
     """Change who times the pulses, and how often, and keep the brightness."""
     code = choice(chip, "", min(max(hz, _PWM_HZ[0]), _PWM_HZ[-1]), _PWM_HZ)
     if external:
-        _gang(chip)
+        _require_equal(chip)
         if chip._levels[0] and not chip._dim:
             raise unshowable(chip)
         if chip._dim and chip._registers.bus:
@@ -122,7 +121,7 @@ def set_hybrid_threshold(chip: "MAX20444C", value: "float | None") -> None:
     code = 0
     if value is not None:
         code = _HDIM | choice(chip, "hybrid_threshold", value, _THRESHOLDS)
-        _gang(chip)
+        _require_equal(chip)
     chip._registers.stage(_IMODE, code, 0x07)
     chip._times_first = code > 0  # no on-time may be zero in hybrid mode
     chip.show()

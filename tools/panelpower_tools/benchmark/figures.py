@@ -97,6 +97,22 @@ def heap(target: Target) -> Iterator[Figure]:
         )
 
 
+def profile(target: Target) -> Iterator[Figure]:
+    """Where HV881's heap goes: what each of its modules adds, names included."""
+    code, before = "", 0
+    for name, step in (
+        ("The package and its five exceptions", "import panelpower\n"),
+        ("channels: switching, levels, brightness, status", "import panelpower.channels\n"),
+        ("port: I2C and pins, for both runtimes", "import panelpower.port\n"),
+        ("hv881", _import("HV881")),
+        ("One instance", _build("HV881")),
+    ):
+        code += step
+        size = _heap(target, target.wiring, code)
+        yield Figure(name, size - before, "B")
+        before = size
+
+
 _FRAMES = """
 from array import array
 C = [R.keypad, R.lamps, R.gamma, R.backlight]

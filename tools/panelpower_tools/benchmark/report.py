@@ -12,6 +12,7 @@ Columns = dict[str, list[Figure]]
 
 _MEASURED: dict[str, tuple[str, Callable[[Target], Iterable[Figure]]]] = {
     "heap": ("Heap after import, construction and a collection", figures.heap),
+    "profile": ("HV881's heap, part by part", figures.profile),
     "allocation": ("Allocation in one call", figures.allocation),
     "speed": ("Processor time", figures.speed),
     "start-up": ("Start-up time", figures.start_up),
