@@ -125,6 +125,16 @@ def test_help_for_the_rig(lab, capsys):
     printed = capsys.readouterr().out
     assert all(name in printed for name in dir(Rig) if not name.startswith("_"))
     assert len(printed.splitlines()) < 25
+    assert "keypad: HV881, sixteen EL lamps" in printed and "help(NAME)" in printed
+    assert printed.count("brightness=") == 3
+
+
+def test_help_takes_a_name_and_passes_on_what_is_not_ours(lab, capsys):
+    rig = lab.load(shipped())
+    _help.show(rig, "gamma")
+    assert capsys.readouterr().out.startswith("gamma: EL5525")
+    _help.show(rig, len)
+    assert "Return the number of items" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -1,4 +1,8 @@
-"""The self-test, on sound boards and on miswired ones."""
+"""What the self-test reports of a sound board, and what it leaves behind."""
+
+import platform
+import re
+from types import SimpleNamespace
 
 import pytest
 
@@ -6,36 +10,8 @@ from panelpower import selftest
 from panelpower_sim import Bench
 from panelpower_tools.cli import main
 from support.interpreter import on_micropython
-from support.lab import board_of, entry, shipped
-
-
-@pytest.fixture
-def report(lab, capsys):
-    """Run it on `lab.bench`, hold it to its promises, and give its lines."""
-
-    def report(high_voltage=False):
-        bench = lab.bench
-        already = {name for name, model in bench.models.items() if model.enabled}
-        ever = lab.after_each_transfer(lambda: {n for n, m in bench.models.items() if m.enabled})
-        passed = selftest.run(high_voltage=high_voltage)
-        lines = capsys.readouterr().out.splitlines()
-        assert high_voltage or set().union(*ever) <= already
-        assert not bench.claimed
-        for name, model in bench.models.items():
-            assert not model.energized or name in already
-            assert model.KIND != "MAX17135" or model.vcom_writes + model.timing_writes == 0
-        assert passed == (not failures(lines)) == any(line.startswith("PASSED") for line in lines)
-        return lines
-
-    return report
-
-
-def failures(lines):
-    return [line[8:] for line in lines if line.startswith("  FAIL")]
-
-
-def says(lines, text):
-    return any(text in line for line in lines)
+from support.lab import READABLE, board_of, entry, light, shipped
+from support.selftesting import failures, says
 
 
 @pytest.mark.parametrize("name", ["pico", "esp32", "esp32s3"])
@@ -89,102 +65,6 @@ def test_it_leaves_a_calibration_as_it_was(lab, report):
     assert bytes(model.registers[0x08:]) == before
 
 
-MISWIRINGS = [
-    ("lamps", lambda chip: chip.unplug(), False, "no answer: check that RB (pin 11) reaches it"),
-    ("lamps", lambda chip: chip.cut("RB", 1), False, "it answers while RB (pin 11) is low"),
-    ("lamps", lambda chip: chip.inject("overtemperature"), False, "overtemperature"),
-    ("backlight", lambda chip: chip.cut("EN"), False, "check that EN (pin 10) reaches it"),
-    ("backlight", lambda chip: chip.inject("IREF out of range"), False, "40k to 70k"),
-    ("backlight", lambda chip: chip.inject("OUT2 shorted to ground"), False, "OUT2 shorted to"),
-    ("backlight", lambda chip: chip.inject("OUT3 open"), True, "OUT3 open"),
-    ("backlight", lambda chip: chip.cut("DIM"), True, "DIM (pin 14) does not reach it"),
-    ("epaper", lambda chip: chip.unplug(), False, "no answer: check VDD, IN"),
-    ("epaper", lambda chip: chip.inject("diode open"), False, "the diode is open"),
-    ("epaper", lambda chip: chip.inject("diode short"), False, "the diode is shorted"),
-    ("epaper", lambda chip: chip.inject("overtemperature"), False, "a fault is latched (0x40)"),
-    ("epaper", lambda chip: chip.cut("POK"), False, "POK (pin 8) is not low"),
-    ("epaper", lambda chip: chip.cut("EN", 1), False, "THE RAILS ARE ON"),
-    ("epaper", lambda chip: chip.cut("EN"), True, "by I2C, but not by EN (pin 6)"),
-    ("keypad", lambda chip: chip.unplug(), True, "check that EN (pin 12) reaches it"),
-    ("gamma", lambda chip: chip.inject("SDO open"), False, "nothing comes back"),
-]
-
-
-@pytest.mark.parametrize(
-    ("name", "spoil", "high_voltage", "message"), MISWIRINGS, ids=[row[3] for row in MISWIRINGS]
-)
-def test_it_names_the_miswiring_and_blames_no_other_chip(
-    lab, report, name, spoil, high_voltage, message
-):
-    spoil(lab.wire(shipped())[name])
-    (failure,) = failures(report(high_voltage))
-    assert message in failure
-
-
-@pytest.mark.breaks_rules
-def test_an_ena_that_is_tied_low(lab, report):
-    lab.wire(shipped())["gamma"].cut("ENA", 0)
-    assert says(failures(report()), "it shifts while ENA (pin 17) is high")
-
-
-@pytest.mark.breaks_rules  # it sends more words than a chain takes, to find its length
-@pytest.mark.parametrize(
-    ("hardware", "message"),
-    [
-        ({"lamps": {"address": 0x7A}}, "it answers at 0x7A instead: check A0 and A1"),
-        (
-            {"backlight": {"address": 0x6E}},
-            "it answers at 0x6E instead: check the resistor on FSEN",
-        ),
-        ({"gamma": {"chips": 3}}, "the chain is 3 long, not 1"),
-        ({"epaper": {"bus": "other"}}, 'it answers on the bus "other" instead'),
-    ],
-)
-def test_hardware_that_differs_from_the_board_file(lab, report, hardware, message):
-    board = shipped()
-    board["buses"]["other"] = {"scl": 3, "sda": 22, "software": True}
-    lab.wire(board, hardware=hardware)
-    (failure,) = failures(report())
-    assert message in failure
-
-
-def test_a_stranger_at_the_address_is_not_written_to(lab, report):
-    bench = lab.wire(shipped())
-    bench["epaper"].unplug()
-    stranger = bench.add("Foreign", address=0x48, fill=0x12)
-    assert says(failures(report()), "another chip answers at 0x48 (identity 0x12)")
-    assert stranger.stores == 0
-
-
-def test_a_dead_bus(lab, report):
-    lab.wire(shipped()).i2c_wire().dead = True
-    lines = report()
-    assert says(lines, "bus i2c: nothing answers")
-    assert says(lines, "words come back through a chain")
-
-
-def test_swapped_lines(capsys):
-    board, real = shipped(), shipped()
-    real["buses"]["i2c"] = {"scl": 4, "sda": 5, "software": True}
-    bench = Bench(real)
-    for pin in (4, 5):
-        bench.net(pin).release(1)
-    assert not selftest.run(board, port=bench)
-    assert "SDA and SCL are swapped" in capsys.readouterr().out
-
-
-def test_behind_a_multiplexer(lab, report):
-    board = board_of(
-        a={**entry("HV881", False), "bus": "a"}, b={**entry("HV881", False), "bus": "b"}
-    )
-    for channel, name in enumerate("ab"):
-        board["buses"][name] = {"multiplexer": "TCA9548A", "bus": "i2c", "channel": channel}
-    lab.wire(board)
-    assert failures(report()) == []
-    lab.bench.multiplexers["a"].unplug()
-    assert says(failures(report()), "its TCA9548A does not answer at 0x70")
-
-
 def test_a_wrong_board_file_touches_no_pin(capsys):
     bench = Bench(shipped())
     assert not selftest.run(shipped() | {"colour": 1}, port=bench)
@@ -224,3 +104,144 @@ def test_on_micropython():
     code = "from panelpower import selftest\n"
     code += "print(selftest.run(port=bench, high_voltage=True), bench.finish())"
     assert on_micropython(code, board=shipped()).endswith("True []\n")
+
+
+REPORT = """
+epaper: MAX17135 at 0x48 on i2c
+        frequency 400000, scl 5, sda 4
+        CEN 7, EN 6, FLT 9, POK 8
+  ok    answers, with its identity 0x4D
+  ok    a register reads back
+  ok    panel -7.5 C, chip 31.0 C
+  ok    off, with no fault; revision 0, VCOM set to -2.50 V
+  ok    POK (pin 8) is driven low
+  --    FLT (pin 9) is high, as it should be, but so is a cut wire
+  --    CEN (pin 7): no register shows it; measure VCOM
+< --    the rails, EN and POK: needs high voltage
+> ok    the rails come up by EN (pin 6)
+> ok    POK (pin 8) rises
+
+gamma: EL5525 on spi
+        miso 16, mosi 19, sck 18
+        ENA 17, EXT_OSC 20, OSC_SELECT 21
+  ok    words come back through a chain of 1; it has no identity
+  ok    ENA (pin 17) selects it
+  --    OSC_SELECT (pin 21), EXT_OSC (pin 20): no clock to be seen from here
+
+lamps: MAX14521E at 0x78 on i2c
+        frequency 400000, scl 5, sda 4
+        AUX 26, RB 11
+  ok    answers, with its identity 0xB2
+  ok    RB (pin 11) resets it
+  ok    a register reads back
+  ok    no fault
+  --    AUX (pin 26): shows only on a lit lamp
+< --    switching on: needs high voltage
+> ok    stays on, with every lamp at level 0
+
+keypad: HV881 at 0x06 on i2c
+        frequency 400000, scl 5, sda 4
+        EN 12, SEL 2
+< --    silent while EN is low, as a sound one may be. Raising EN starts its converter, \
+so finding it needs high voltage
+> ok    takes eight bytes at 0x06; it has no identity, and nothing to read back
+> ok    EN (pin 12) wakes it
+> --    SEL (pin 2): shows only on a lit lamp
+
+backlight: MAX20444C at 0x68 on i2c
+        frequency 400000, scl 5, sda 4
+        DIM 14, EN 10, FLTB 13
+  ok    answers, with its identity 0x44
+  ok    EN (pin 10) resets it
+  ok    a register reads back
+  ok    no fault
+  --    FLTB (pin 13) is high, as it should be, but so is a cut wire
+< --    the boost, the strings and DIM: needs high voltage
+> ok    the strings take 45, 45, 45, 45 mA of 45, at 21.5 V
+> ok    DIM (pin 14) dims it
+
+Left open by the datasheets, and settled here:
+  epaper (MAX17135): shutting the sensor down resets the timing
+  gamma (EL5525): its shift register holds while ENA is high
+  lamps (MAX14521E): answers within 2 ms of RB rising
+> keypad (HV881): does not answer while EN is low
+  backlight (MAX20444C): in a burst, the register address moves on
+
+Still open, and beyond this test:
+  EL5525: its levels at power-up
+> HV881: its levels at power-up, and whether they outlast EN going low
+  MAX14521E: which byte applies the levels
+  MAX17135: the power-down order, the VCOM step, and whether EN clears a fault
+  MAX20444C: the spread with SSL set, and the exact dimming periods
+
+"""
+
+
+@pytest.mark.parametrize(("high_voltage", "untested"), [(False, 9), (True, 6)])
+def test_the_whole_report(lab, report, high_voltage, untested):
+    """In REPORT, > marks a line for high voltage only, and < one for without."""
+    # DVR 200 is 200 steps of 10 mV below -0.5 V.
+    model = lab.wire(shipped(), hardware={"epaper": {"stored_dvr": 200}})["epaper"]
+    model.temperature, model.die_temperature = -7.5, 31
+    lines = report(high_voltage)
+    shown = ">" if high_voltage else "<"
+    wanted = [re.sub("^" + shown, " ", line) for line in REPORT.splitlines()]
+    wanted = [line for line in wanted if not line.startswith(("<", ">"))]
+    assert lines[1].startswith(f"cpython {platform.python_version()} on ")
+    assert lines[2 : len(wanted) + 3] == [*wanted, f"PASSED: 0 failed, {untested} not tested (--)."]
+
+
+def test_high_voltage_is_off_unless_asked_for(lab):
+    bench = lab.wire(shipped())
+    seen = lab.after_each_transfer(lambda: any(model.enabled for model in bench.models.values()))
+    assert selftest.run()
+    assert set(seen) == {False}
+
+
+def test_with_high_voltage_each_chip_is_on_alone_and_vcom_never(lab, report):
+    models = lab.wire(shipped()).models
+    on = lab.after_each_transfer(lambda: tuple(name for name in models if models[name].enabled))
+    vcom = lab.after_each_transfer(lambda: models["epaper"].vcom_enabled)
+    report(high_voltage=True)
+    assert set(on) == {(), ("epaper",), ("lamps",), ("keypad",), ("backlight",)}
+    assert set(vcom) == {False}
+    assert all(abs(models["epaper"].rails[name]) < 1 for name in ("GVDD", "POS", "NEG", "GVEE"))
+
+
+@pytest.mark.parametrize("kind", READABLE)
+def test_a_chip_that_a_program_left_on_is_switched_off(lab, report, kind):
+    chip, model = lab.chip(kind, pins=False)
+    light(chip)
+    chip.on()
+    lab.bench.claimed.clear()  # as when that program is gone
+    assert (model.enabled, failures(report()), model.enabled) == (True, [], False)
+
+
+def test_every_pin_is_at_rest_before_the_first_transfer(lab, report):
+    bench = lab.wire(shipped())
+    pins = {"CEN": 7, "EN of epaper": 6, "EN of backlight": 10, "RB": 11, "EN": 12, "ENA": 17}
+    seen = []
+    bench.observers.append(
+        SimpleNamespace(
+            on_transfer=lambda _: seen.append({n: bench.net(p).driven for n, p in pins.items()}),
+            on_pin=lambda _: None,
+        )
+    )
+    report()
+    assert seen[0] == dict.fromkeys(pins, 0) | {"ENA": 1}
+
+
+@pytest.mark.parametrize(
+    ("kind", "address", "writes"),
+    [
+        ("MAX14521E", 0x78, [b"\x02\x33"]),
+        ("MAX20444C", 0x68, [b"\x04\x12", b"\x05\x34"]),
+        ("MAX17135", 0x48, [b"\x01\x01"]),
+    ],
+)
+def test_the_registers_that_it_tries_are_put_back(lab, report, kind, address, writes):
+    model = lab.wire(board_of(it=entry(kind, False)))["it"]
+    for data in writes:
+        lab.bench.i2c_wire().transfer(address, data)
+    assert says(report(), "a register reads back")
+    assert [bytes((data[0], model.registers[data[0]])) for data in writes] == writes
