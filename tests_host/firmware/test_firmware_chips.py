@@ -111,6 +111,16 @@ def test_software_buses(plug_in):
     pico.run("rig.deinit()")
 
 
+def test_a_chain_whose_frames_go_by_dma(plug_in):
+    board = shipped(only=["gamma"])
+    board["chips"]["gamma"]["chips"] = 20  # both runtimes use DMA from 32 bytes
+    pico = plug_in(board, startup=False)
+    pico.run(LOAD + "; rig.gamma.levels = range(360); rig.on()", timeout_ms=10_000)
+    assert pico.bench["gamma"].levels == tuple(range(360))
+    assert pico.run("print(rig.gamma.verify_chain())") == "True\n"
+    pico.run("rig.deinit()")
+
+
 # CircuitPython compiles every module on the Pico, and has not the heap for all five at once.
 SIMULATED = {
     "micropython": [shipped()["order"]],

@@ -178,10 +178,20 @@ function attachI2c(mcu, chips, i2c, id) {
 function attachSpi(mcu, chips, spi, id) {
   const signal = (offset) =>
     pinWith(mcu, FUNCTION_SPI, (pin) => ((pin >> 3) & 1) === id && pin % 4 === offset);
+  // With no time between bytes, DMA would overrun its own receiver and wait for ever. So a reply
+  // that finds the FIFO full is held until the receiving channel has had its turn.
+  let reply;
+  const deliver = () => {
+    const receiving = mcu.dma.channels.some(({ active, treq }) => active && treq === spi.dreq.rx);
+    if (receiving && spi.rxFIFO.full) retry.schedule(1);
+    else spi.completeTransmit(reply);
+  };
+  const retry = mcu.clock.createAlarm(deliver);
   spi.onTransmit = (byte) => {
     const mode = [(spi.control0 >> 6) & 1, (spi.control0 >> 7) & 1];
     const baudrate = Math.floor(spi.clockFrequency);
-    spi.completeTransmit(chips.spi(signal(2), signal(3), baudrate, ...mode, byte));
+    reply = chips.spi(signal(2), signal(3), baudrate, ...mode, byte);
+    deliver();
   };
 }
 
