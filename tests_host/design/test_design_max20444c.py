@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 
 STRAPS = (3480, 7150, 12_000, 18_700, 27_400, 39_000, 59_000, 84_500)
 TABLE_2 = (50, 55, 61, 66, 72, 77, 83, 88, 94, 99, 105, 110, 116, 121, 127, 132)

@@ -1,7 +1,7 @@
 """Expected values are the datasheets' figures, or their equations worked separately."""
 
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 
 
 def test_hv881_electrical_table(design):

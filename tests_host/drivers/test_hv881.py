@@ -110,10 +110,9 @@ def test_a_readable_chip_behind_a_multiplexer(lab):
 def adafruit_channels(lab):
     lab.style = "blinka"
     lab.wire(behind_multiplexers(0x70))
+    import board
     import busio
     from adafruit_tca9548a import TCA9548A
-
-    import board
 
     multiplexer = TCA9548A(busio.I2C(board.GP5, board.GP4))
     return multiplexer.i2c, HV881(multiplexer[0], levels=[1] * 16), HV881(multiplexer[7])

@@ -8,9 +8,8 @@ if TYPE_CHECKING:
 
 
 def _gpio(name: "int | str") -> "Any":
-    import microcontroller
-
     import board
+    import microcontroller
 
     if isinstance(name, str):
         return getattr(board, name)
