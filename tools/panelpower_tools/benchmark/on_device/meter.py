@@ -8,7 +8,7 @@ _ROUNDS = 20
 
 def now_us() -> int:
     if hasattr(time, "ticks_us"):
-        return time.ticks_us()  # wraps after 18 minutes, which no session here reaches
+        return time.ticks_us()  # wraps after 18 minutes, which no measurement reaches
     return time.monotonic_ns() // 1000
 
 
