@@ -3,12 +3,11 @@
 import ast
 import math
 import os
-import shutil
-import subprocess
 
 import pytest
 
 from panelpower_tools import paths
+from support.interpreter import on_micropython
 
 TAPS = (0, 16, 32, 64, 128, 192, 224, 240, 255)
 REFERENCES = f"""
@@ -41,17 +40,8 @@ def expected():
     return [7.5 + volts for volts in drives] + [7.5 - volts for volts in reversed(drives)]
 
 
-@pytest.mark.skipif(not shutil.which("micropython"), reason="needs micropython")
 def test_on_micropython_a_curve_reaches_the_virtual_chip():
-    done = subprocess.run(
-        ["micropython", "-X", "heapsize=4M", "-c", REFERENCES + SWITCH],
-        env=os.environ | {"MICROPYPATH": str(paths.LIB)},
-        capture_output=True,
-        text=True,
-        timeout=60,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    voltages, message = ast.literal_eval(done.stdout)
+    voltages, message = ast.literal_eval(on_micropython(REFERENCES + SWITCH, "-X", "heapsize=4M"))
     assert voltages == pytest.approx(expected(), abs=0.002 + 11 / 2048)
     assert message.startswith("curve 'hot': channel 0 (OUTA) needs 14.000 V")
 
