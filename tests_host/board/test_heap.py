@@ -19,9 +19,9 @@ HEAP_LIMITS = {
     "MAX20444C alone": 31_000,
     "MAX17135 alone": 28_700,
     FIVE: 52_900,
-    BOARD_LAYER: 11_500,
+    BOARD_LAYER: 9_400,
     "The pico board file, every pin wired": 80_600,
-    "The same after status() and brightness": 114_000,
+    "The same after status() and brightness": 110_700,
 }
 
 
@@ -45,7 +45,7 @@ def heap_when_collected_every(host, size):
         wiring=host.wiring, is_circuitpython=False, run=lambda *steps: host.run(first, *steps)
     )
     sizes = {figure.name: figure.value for figure in figures.heap(target)}
-    sizes[BOARD_LAYER] += sizes[FIVE]
+    sizes[BOARD_LAYER] += sizes[FIVE]  # the least of a difference could hide growth
     return sizes
 
 

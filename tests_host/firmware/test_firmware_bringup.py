@@ -29,8 +29,8 @@ def test_the_self_test(plug_in, capsys):
     capsys.readouterr()
     with pico.serve() as port:
         status = main(["selftest", "--port", port, "--high-voltage"])
-    printed = "".join(capsys.readouterr())
-    assert (status, "takes eight bytes at 0x06" in printed) == (0, True), printed
+    printed, errors = capsys.readouterr()
+    assert (status, "takes eight bytes at 0x06" in printed) == (0, True), printed + errors
     assert energized(pico.bench) == []
 
 
