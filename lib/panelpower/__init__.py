@@ -15,7 +15,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Mapping
 
-    from .port.types import Bus, Port
+    from .port import types
     from .rig import Rig
 
 __version__ = "0.2.0"
@@ -24,8 +24,8 @@ __version__ = "0.2.0"
 def load(
     board: "dict | None" = None,
     *,
-    buses: "Mapping[str, Bus] | None" = None,
-    port: "Port | None" = None,
+    buses: "Mapping[str, types.Bus] | None" = None,
+    port: "types.Port | None" = None,
 ) -> "Rig":
     """Build the rig that `board` describes, with every output off.
 

@@ -40,7 +40,7 @@ def _print(text: str) -> None:
         print("  " + names + (" " * gap if gap > 1 else "\n  " + " " * _NAMES_WIDTH) + meaning)
 
 
-def _introduce(name: str, chip: "Any") -> "list[str]":
+def _introduce(name: str, chip: "Any") -> list[str]:
     """Print a chip's heading, and return its own lines, the most useful first."""
     try:
         text = __import__("panelpower." + chip.KIND.lower() + ".help", None, None, ["LINES"])

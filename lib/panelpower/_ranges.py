@@ -38,7 +38,7 @@ def pairs(name: str, rows: "Any", meaning: str) -> "Any":
     return rows
 
 
-def channels_of(chip: "Any", channels: "Any") -> "list[int]":
+def channels_of(chip: "Any", channels: "Any") -> list[int]:
     """None for all, one index or several, as a list of indices from 0."""
     count = len(chip)
     if channels is None:

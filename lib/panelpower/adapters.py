@@ -94,14 +94,14 @@ class ChannelPWM(_Lamps):
         if hz != self.frequency:
             raise StateError(self._chip.label + ": its channels share a frequency; set the chip's")
 
-    def duty_u16(self, duty: "int | None" = None) -> "int | None":
+    def duty_u16(self, duty: int | None = None) -> int | None:
         """Read or set `duty_cycle`, as on MicroPython."""
         if duty is None:
             return self.duty_cycle
         self.duty_cycle = duty
         return None
 
-    def freq(self, hz: "int | None" = None) -> "int | None":
+    def freq(self, hz: int | None = None) -> int | None:
         """Read `frequency`, as on MicroPython."""
         if hz is None:
             return self.frequency

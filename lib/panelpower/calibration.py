@@ -84,7 +84,7 @@ class _Dialogue:
     step: int
     low: int
     high: int
-    stored: "int | None" = None
+    stored: int | None = None
 
     def __init__(
         self,

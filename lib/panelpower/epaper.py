@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from typing import Any, Self
 
     from .max17135 import MAX17135
-    from .port.types import Clock
+    from .port import types
     from .rig import Rig
 
 _POLL_MS = const(5)
@@ -255,7 +255,7 @@ def power_up(supply: "MAX17135") -> "Iterator[None]":
         ride_out(supply.off, supply.clock)  # raises if the trouble lasts
 
 
-def _measure(thermometer: "Callable[[], float]", sets_vcom: bool, clock: "Clock") -> float:
+def _measure(thermometer: "Callable[[], float]", sets_vcom: bool, clock: "types.Clock") -> float:
     """A sound reading. To set VCOM, it takes two that agree, or else the middle one of three."""
     readings: list[float] = []
     for tries_left in range(_READINGS - 1, -1, -1):

@@ -79,7 +79,7 @@ class Panel:
         taps: "Sequence[int]",
         gamma: "float | str" = 2.2,
         *,
-        white: "int | None" = None,
+        white: int | None = None,
     ) -> "list[float]":
         """Two voltages a tap, either side of `centre`, from the highest to the lowest.
 
@@ -222,7 +222,7 @@ def _check_distinct(name: str, values: "Any", highest: int) -> None:
 
 
 def _knots(
-    table: "Sequence[Any]", order: "list[int]", sign: int
+    table: "Sequence[Any]", order: list[int], sign: int
 ) -> "tuple[list[float], list[float], float]":
     """Volts and readings times `sign`, both strictly rising, and the worst reading's distance.
 

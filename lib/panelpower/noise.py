@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import TypeVar
 
-    from .port.types import Clock
+    from .port import types
 
     Result = TypeVar("Result")
 
@@ -19,7 +19,7 @@ _PASSING_MS = const(10)
 _TRIES = const(3)  # at least, for a call that takes longer than that
 
 
-def ride_out(call: "Callable[[], Result]", clock: "Clock | None" = None) -> "Result":
+def ride_out(call: "Callable[[], Result]", clock: "types.Clock | None" = None) -> "Result":
     """Make `call`, and again after a BusError, until it works or the trouble has lasted 10 ms.
 
     `clock` is a driver's `clock`, and by default the runtime's.

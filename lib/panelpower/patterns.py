@@ -16,7 +16,7 @@ def breathe(
     *,
     brightness: float = 1.0,
     low: float = 0.0,
-    repeat: "int | None" = None,
+    repeat: int | None = None,
     channels: "Chosen" = None,
 ) -> None:
     """Rise to `brightness` and fall to `low`, `repeat` times or for ever."""
@@ -32,7 +32,7 @@ def blink(
     off_ms: float = 500,
     *,
     brightness: float = 1.0,
-    repeat: "int | None" = None,
+    repeat: int | None = None,
     channels: "Chosen" = None,
 ) -> None:
     """Be lit for `on_ms` and dark for `off_ms`, `repeat` times or for ever."""
@@ -46,7 +46,7 @@ def chase(
     *,
     tail_ms: float = 0,
     brightness: float = 1.0,
-    repeat: "int | None" = None,
+    repeat: int | None = None,
     channels: "Chosen" = None,
 ) -> None:
     """Light the channels in turn, each for `step_ms`, and let each fade out over `tail_ms`."""

@@ -52,7 +52,7 @@ def _is_digit(channels: "Any") -> bool:
     return isinstance(channels, (list, tuple, range)) and len(channels) in (7, 8)
 
 
-def _shapes(text: "str | int") -> "list[int]":
+def _shapes(text: "str | int") -> list[int]:
     if type(text) not in (str, int):
         raise TypeError("text must be a string or an integer, not %r" % (text,))
     shapes: list[int] = []

@@ -33,7 +33,7 @@ def step_brightness(chip: "Channels", by: int = 1, *, steps: int = 10) -> float:
     return chip.brightness
 
 
-def _ladder(top: int, steps: int) -> "list[int]":
+def _ladder(top: int, steps: int) -> list[int]:
     levels = [0]
     while levels[-1] < top:
         even = round(brightness_of(len(levels) / steps) * top)

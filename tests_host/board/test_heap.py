@@ -5,7 +5,7 @@ import pytest
 from panelpower_tools.benchmark import counted, measured, programs, subjects, targets
 from panelpower_tools.cli import main
 from support.interpreter import on_micropython
-from support.lab import shipped
+from support.lab import board_of, entry, shipped
 
 # In kB, for a program that has switched on, set a value and read its status. Each is a little
 # above today's figure. The goals are for a Pico, where `panelpower benchmark` holds them.
@@ -88,6 +88,27 @@ def test_the_other_tables(capsys, monkeypatch):
     assert main(["benchmark", "--only", "profile", "--only", "smallest-heap"]) == 0
     printed = capsys.readouterr().out
     assert ("MAX17135, .mpy" in printed, "inf" in printed) == (True, False)
+
+
+@pytest.mark.parametrize("spare_bus", [False, True])
+def test_load_keeps_the_code_that_opens_buses_only_while_one_is_unopened(spare_bus):
+    board = board_of(keypad=entry("HV881"))
+    if not spare_bus:
+        del board["buses"]["spi"]
+    code = """
+import panelpower
+from panelpower.rig import port_of
+rig = panelpower.load()
+print(port_of(rig) is not None, "panelpower.port._board_machine" in sys.modules)
+print(*[type(rig.bus(name)).__name__ for name in sorted(rig.board["buses"])])
+rig.on()
+print(bench.net(2).frequency > 0)
+rig.deinit()
+print(bench.net(2).frequency)
+"""
+    buses = ["I2C", "SPI"] if spare_bus else ["I2C"]
+    expected = [str(spare_bus), "False", *buses, "True", "0"]
+    assert on_micropython(code, board=board).split() == expected
 
 
 def test_switching_off_loads_no_module():

@@ -12,6 +12,7 @@ from panelpower_tools.deploy.modules import sources
 
 MODULES = sources("panelpower", "panelpower_sim")
 FIRMWARE = [name for name in MODULES if name.split(".")[0] == "panelpower"]
+STUBS = "panelpower.port.types"  # which only type checkers read
 CHIPS = {kind.lower() for kind in KINDS}
 LAYERS = [{"errors"}, {"port"}, {"_core"}, CHIPS]
 ON_BOTH_RUNTIMES = {"array", "asyncio", "builtins", "collections", "gc", "math", "micropython"}
@@ -43,7 +44,8 @@ def imports(name, for_types=False):
         elif isinstance(node, ast.ImportFrom):
             base = resolve_name("." * node.level + (node.module or ""), package)
             for alias in node.names:
-                yield f"{base}.{alias.name}" if f"{base}.{alias.name}" in MODULES else base
+                inner = f"{base}.{alias.name}"
+                yield inner if inner in MODULES or inner == STUBS else base
         elif for_types or getattr(getattr(node, "test", None), "id", "") != "TYPE_CHECKING":
             waiting.extend(ast.iter_child_nodes(node))
 

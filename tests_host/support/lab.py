@@ -6,6 +6,8 @@ from contextlib import ExitStack
 from types import SimpleNamespace
 
 import panelpower
+from panelpower.port._claims import release
+from panelpower_sim import Bench
 from panelpower_tools import paths
 from panelpower_tools.simulate import simulated
 
@@ -55,9 +57,10 @@ def abandon(rig):
     """End a program without its clean-up: only CircuitPython lets go of the pins."""
     claims = rig._claims
     claims.held.remove(claims)
+    is_native = not isinstance(claims.port, Bench)
     for resource in reversed(claims.resources):
-        if type(claims.port).__name__ == "BusioPort":
-            resource.deinit()
+        if is_native and not hasattr(resource, "duty_u16"):
+            release(resource)
 
 
 class Lab(ExitStack):

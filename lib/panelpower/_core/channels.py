@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from .checks import integer, number, sequence
+from .checks import integer, number, refuse, sequence
 from .driver import Driver
 
 TYPE_CHECKING = const(False)
@@ -51,7 +51,7 @@ class Channels(Driver):
     @auto_write.setter
     def auto_write(self, value: bool) -> None:
         if type(value) is not bool:
-            raise TypeError(self.label + ": auto_write must be True or False")
+            raise refuse(self, "auto_write", "True or False", value, False)
         self._direct = False
         self._auto_write = value
 
@@ -62,18 +62,19 @@ class Channels(Driver):
 
     @levels.setter
     def levels(self, values: "Sequence[int]") -> None:
-        kind, top = int, self._max_level  # looking these up takes longer than the checks do
+        # Looking these up for each channel would take longer than the checks do.
+        levels, kind, top = self._levels, int, self._max_level
         try:
-            if len(values) != len(self._levels) or values[-1] is None:  # no set, and no dict
+            if len(values) != len(levels) or values[-1] is None:  # no set, and no dict
                 raise TypeError
             for level in values:
                 if level.__class__ is not kind or level < 0 or level > top:
                     raise TypeError
         except (TypeError, LookupError):
-            values = self._checked(values, len(self._levels))
+            values = self._checked(values, len(levels))
         index = 0
         for level in values:  # enumerate() would allocate
-            self._levels[index] = level
+            levels[index] = level
             index += 1  # noqa: SIM113
         self._update()
 
@@ -98,10 +99,17 @@ class Channels(Driver):
 
     def show(self) -> None:
         """Send the levels that have changed."""
-        if self._bus.busy:
+        bus = self._bus
+        if bus.busy:
             self.defer(self.show)
             return
-        self._run(type(self)._send)
+        try:  # as _run() would, without the frame that it takes from the heap
+            bus.busy = True
+            self._send()
+        finally:
+            bus.busy = False
+            if bus.owed:
+                self._catch_up()
         if self._direct != self._auto_write:  # storing is slow on a class with properties
             self._direct = self._auto_write
 
@@ -142,7 +150,7 @@ class Channels(Driver):
             kind = TypeError if isinstance(error, TypeError) else IndexError
         raise kind("%s: a channel must be 0 to %d, not %r" % (self.label, count - 1, index))
 
-    def _checked(self, values: object, count: int) -> "list[int]":
+    def _checked(self, values: object, count: int) -> list[int]:
         levels = sequence(self, "levels", values, count)
         return [integer(self, "a level", level, 0, self._max_level) for level in levels]
 

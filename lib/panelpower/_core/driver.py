@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ..errors import StateError
+from ..errors import FaultError, StateError
 from ..port import ON_HOST, pin_object
 
 TYPE_CHECKING = const(False)
@@ -10,10 +10,9 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Mapping
     from typing import Any, Self, TypeVar
 
-    from ..port import Link
+    from ..port import Link, types
     from ..port._own import OwnPins
     from ..port.clock import Timer
-    from ..port.types import Clock, Pin
 
     Result = TypeVar("Result")
 
@@ -98,7 +97,7 @@ class Driver:
         return self._bus.disturbances
 
     @property
-    def clock(self) -> "Clock":
+    def clock(self) -> "types.Clock":
         """The `ticks_ms()` and `sleep_ms()` that waits run on: the runtime's, or a bench's."""
         from ..port.clock import clock_of
 
@@ -164,9 +163,18 @@ class Driver:
 
         A reading that cannot be had now is None. A failed bus raises.
         """
-        from . import report
-
-        return report.status(self)
+        report = {"chip": self.KIND, "is_on": self.is_on, "faults": list(self.faults)}
+        for name in self.STATUS.split():
+            try:
+                value = getattr(self, name)
+            except (FaultError, StateError):
+                value = None
+            if isinstance(value, tuple):
+                value = list(value)
+            elif isinstance(value, dict):
+                value = dict(value.items())
+            report[name] = value
+        return report
 
     def __enter__(self) -> "Self":
         return self
@@ -212,11 +220,13 @@ class Driver:
             return step(self) if argument is None else step(self, argument)
         finally:
             self._bus.busy = False
-            if self._bus.owed and not self._catching_up:
+            if self._bus.owed:
                 self._catch_up()
 
     def _catch_up(self) -> None:
         # In a loop, and never within itself: callbacks can go on coming, and the stack is short.
+        if self._catching_up:
+            return
         try:
             self._catching_up = True
             while self._bus.owed:
@@ -225,7 +235,7 @@ class Driver:
             self._catching_up = False
 
     def _configure(
-        self, settings: "Mapping[str, Any]", *pins: "Pin | None", pwm: object = None
+        self, settings: "Mapping[str, Any]", *pins: "types.Pin | None", pwm: object = None
     ) -> None:
         # The last of a constructor's checks. There is no bus yet, so nothing is sent.
         if settings:
@@ -272,4 +282,4 @@ class Driver:
 if ON_HOST:
     from .strays import warn_of_strays
 
-    warn_of_strays(Driver, ("label", "wanted", "retry_pending", "out_of_reach", "alarm"))
+    warn_of_strays(Driver)

@@ -14,7 +14,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from ..port.types import Pin
+    from ..port import types
 
 _START_MS = const(3)  # of a reset pulse, and between two looks at a chip that is starting
 _TRIES = const(20)
@@ -66,7 +66,7 @@ class Gated(Readable, Channels):
             raise refuse(self, "address", allowed, address, type(address) is int)
         self.label += " at 0x%02X" % address
 
-    def _take_over(self, bus: Device, pin: "Pin | None") -> None:
+    def _take_over(self, bus: Device, pin: "types.Pin | None") -> None:
         # An earlier program may have left it on. Reset it if there is a pin, and switch it off.
         self._bus = self._registers.bus = bus
         self._timer = Timer(bus.bus)

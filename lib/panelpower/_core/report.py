@@ -1,30 +1,12 @@
-"""What a driver tells people: `status()` and `repr()`. It loads when one is first asked for."""
+"""A driver's state in a few words, for `repr()` and the rig's table."""
 
 from micropython import const
-
-from ..errors import FaultError, StateError
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
 _SHOWN_LEVELS = const(18)
-
-
-def status(chip: "Any") -> "dict[str, Any]":
-    """`chip.status()`."""
-    report = {"chip": chip.KIND, "is_on": chip.is_on, "faults": list(chip.faults)}
-    for name in chip.STATUS.split():
-        try:
-            value = getattr(chip, name)
-        except (FaultError, StateError):
-            value = None
-        if isinstance(value, tuple):
-            value = list(value)
-        elif isinstance(value, dict):
-            value = dict(value.items())
-        report[name] = value
-    return report
 
 
 def describe(chip: "Any") -> str:

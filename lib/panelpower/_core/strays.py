@@ -10,11 +10,12 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
     from typing import Any
 
+_PROTOCOL = ("label", "wanted", "retry_pending", "out_of_reach", "alarm")
 
-def _settings_of(subject: object) -> "list[str]":
+
+def _settings_of(subject: object) -> list[str]:
     cls = type(subject)
     return [name for name in dir(cls) if getattr(getattr(cls, name), "fset", None)]
 
@@ -29,7 +30,7 @@ def _advice_for_driver(chip: "Any", name: str) -> str:
     return "did you mean %s?" % nearest[0] if nearest else "its settings are " + ", ".join(settings)
 
 
-def advice_for_rig(rig: "Any", name: str) -> str:
+def _advice_for_rig(rig: "Any", name: str) -> str:
     """The right way to do what `rig.name = ...` was meant to."""
     ways = ["rig.%s.%s" % (chip, name) for chip in rig if name in _settings_of(rig[chip])]
     if ways:
@@ -39,14 +40,14 @@ def advice_for_rig(rig: "Any", name: str) -> str:
     return "a rig has no settings; its chips have, and it has on() and off()"
 
 
-def warn_of_strays(
-    cls: "Any", allowed: "Sequence[str]", advice: "Callable[[Any, str], str]" = _advice_for_driver
-) -> None:
-    """Have `cls` warn when a public name that is no property, nor `allowed`, is assigned."""
+def warn_of_strays(cls: "Any") -> None:
+    """Have `Driver` or `Rig` warn when a public name that is no property is assigned."""
+    is_driver = hasattr(cls, "KIND")
+    allowed, advice = (_PROTOCOL, _advice_for_driver) if is_driver else ((), _advice_for_rig)
 
     def assign(self: "Any", name: str, value: object) -> None:
         if name[0] != "_" and name not in allowed and _is_stray(self, name, value):
-            label = self.label if hasattr(cls, "label") else cls.__name__
+            label = self.label if is_driver else cls.__name__
             message = "%s: assigning %s changes nothing; %s" % (label, name, advice(self, name))
             warnings.warn(message, stacklevel=2)
         object.__setattr__(self, name, value)

@@ -151,7 +151,7 @@ class ChipTest:
             " weak pull-ups, or a supply that dips" % (register, found, pattern),
         )
 
-    def identity(self, bus: "Any", address: int) -> "int | None":
+    def identity(self, bus: "Any", address: int) -> int | None:
         """What the identity register holds, or None for no answer. It writes to no register."""
         reply = bytearray(1)
         try:
@@ -160,7 +160,7 @@ class ChipTest:
             return None
         return reply[0]
 
-    def is_ours(self, identity: "int | None") -> bool:
+    def is_ours(self, identity: int | None) -> bool:
         return identity is not None and identity & self.IDENTITY[1] == self.IDENTITY[2]
 
     def answers(self, bus: "Any", address: int) -> bool:

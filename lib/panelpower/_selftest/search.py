@@ -29,7 +29,7 @@ def explain_silent_buses(claims: "Claims", report: "Report") -> None:
             )
 
 
-def _cause(claims: "Claims", name: str, tests: "list[ChipTest]") -> "str | None":
+def _cause(claims: "Claims", name: str, tests: "list[ChipTest]") -> str | None:
     spec = claims.board["buses"][name]
     claims.release(("bus", name))
     for line in ("sda", "scl"):

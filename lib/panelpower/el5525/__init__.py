@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from typing import Unpack
 
     from .._core.channels import LevelSettings
-    from ..port.types import PWM, Pin, SPIBus
+    from ..port import types
     from ._oscillator import Oscillator
 
     class Settings(LevelSettings, total=False):
@@ -63,15 +63,15 @@ class EL5525(Channels):
 
     def __init__(
         self,
-        spi: "SPIBus",
-        ena: "Pin",
+        spi: "types.SPIBus",
+        ena: "types.Pin",
         *,
         vref_low: "float | Sequence[float]",
         vref_high: "float | Sequence[float]",
         rest_voltage: "float | Sequence[float] | None" = None,
         chips: int = 1,
-        ext_osc: "PWM | None" = None,
-        osc_select: "Pin | None" = None,
+        ext_osc: "types.PWM | None" = None,
+        osc_select: "types.Pin | None" = None,
         baudrate: int = 4_000_000,
         **settings: "Unpack[Settings]",
     ) -> None:
@@ -151,7 +151,7 @@ class EL5525(Channels):
         raise AttributeError("an EL5525 has voltages, and no brightness")
 
     @property
-    def oscillator_frequency(self) -> "int | None":
+    def oscillator_frequency(self) -> int | None:
         """The refresh clock on EXT_OSC, 1 to 70 kHz, or None for the chip's own 21 kHz."""
         return self._oscillator.hz if self._oscillator else None
 
@@ -197,7 +197,7 @@ class EL5525(Channels):
         number(self, "channel %d's voltage" % channel, volts, low, self._volts(channel, 1023.4))
         return nearest_level(volts, low, high)
 
-    def _send(self, channel: "int | None" = None) -> None:
+    def _send(self, channel: int | None = None) -> None:
         if self.wanted:
             self._write(self._levels, None if self._bus.stale else channel)
 
@@ -206,7 +206,7 @@ class EL5525(Channels):
         self._bus.stale = True
         self._write(self._held, None)
 
-    def _write(self, levels: "list[int]", channel: "int | None") -> None:
+    def _write(self, levels: list[int], channel: int | None) -> None:
         stale = self._bus.stale
         held = self._held
         queued = self._queued

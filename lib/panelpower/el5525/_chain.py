@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from ..port._spi import SpiDevice
 
 
-def _frame(held: "list[int]", outputs: int, first: int, step: int) -> bytearray:
+def _frame(held: list[int], outputs: int, first: int, step: int) -> bytearray:
     # Words that the chips hold already. The channel differs from chip to chip and from frame to
     # frame, so a chain of another length shows even when every level is the same.
     frame = bytearray()
@@ -20,7 +20,7 @@ def _frame(held: "list[int]", outputs: int, first: int, step: int) -> bytearray:
     return frame
 
 
-def verify(bus: "SpiDevice", held: "list[int]", outputs: int) -> None:
+def verify(bus: "SpiDevice", held: list[int], outputs: int) -> None:
     """Raise unless each frame pushes the one before it out of the last SDO, whole."""
     frames = [_frame(held, outputs, first, step) for first, step in ((5, 1), (10, 5), (17, 7))]
     replies = [bytearray(len(frame)) for frame in frames]

@@ -49,7 +49,7 @@ class Test(ChipTest):
         self._check_oscillator()
         return True
 
-    def _rest_levels(self, chips: int) -> "list[int]":
+    def _rest_levels(self, chips: int) -> list[int]:
         # In the order of a frame: the spare chips, and then the farthest first.
         low, high = self.entry["vref_low"], self.entry["vref_high"]
         rest = self.entry.get("rest_voltage", low)

@@ -116,7 +116,7 @@ class Fader:
         steps: "Sequence[tuple[float, float]]",
         channels: "Chosen" = None,
         *,
-        repeat: "int | None" = 1,
+        repeat: int | None = 1,
         pause_ms: float = 0,
         stagger_ms: float = 0,
         begin_at: "float | None" = None,
@@ -197,7 +197,7 @@ class Fader:
         legs = [Leg(_brightness(end), duration("ms", ms), self._max_level) for end, ms in steps]
         return legs + [Leg(legs[-1].brightness, pause_ms, self._max_level)]
 
-    def _check_ganged(self, chosen: "list[int]", unequal: bool) -> None:
+    def _check_ganged(self, chosen: list[int], unequal: bool) -> None:
         chip = self._chip
         if (unequal or len(chosen) < len(chip)) and chip.ganged:
             raise StateError(chip.label + ": this dimming mode fades all strings as one")
@@ -213,7 +213,7 @@ class Fader:
             origin.position = track.position
         return origin
 
-    def _launch(self, chosen: "list[int]", tracks: "list[Track]", ramp: float, ways: dict) -> None:
+    def _launch(self, chosen: list[int], tracks: "list[Track]", ramp: float, ways: dict) -> None:
         mask = _mask(chosen)
         try:
             if self._ramps:
@@ -300,7 +300,7 @@ class Fader:
 
 
 def _shared_track(
-    shared: dict, origin: Leg, legs: "list[Leg]", repeat: "int | None", now: int
+    shared: dict, origin: Leg, legs: "list[Leg]", repeat: int | None, now: int
 ) -> Track:
     """A track, or the one in `shared` that goes the same way."""
     way = origin.level, origin.position, origin.ms, legs[0]
@@ -313,5 +313,5 @@ def _brightness(value: float) -> float:
     return within("brightness", value, 0, 1)
 
 
-def _mask(channels: "list[int]") -> int:
+def _mask(channels: list[int]) -> int:
     return sum(1 << channel for channel in channels)

@@ -31,7 +31,7 @@ class Track:
     The last leg is the pause between two rounds, so the last round ends before it.
     """
 
-    def __init__(self, origin: Leg, legs: "list[Leg]", repeat: "int | None", now: int) -> None:
+    def __init__(self, origin: Leg, legs: "list[Leg]", repeat: int | None, now: int) -> None:
         self.position = origin.position
         self.finished = False
         self._from = self._to = origin

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from typing import Any, Unpack
 
     from .._core.channels import LightSettings
-    from ..port.types import PWM, I2CBus, Pin
+    from ..port import types
     from ._sel import Sel
 
     class Settings(LightSettings, total=False):
@@ -51,10 +51,10 @@ class HV881(Channels):
 
     def __init__(
         self,
-        i2c: "I2CBus",
+        i2c: "types.I2CBus",
         *,
-        en: "Pin | None" = None,
-        sel: "PWM | None" = None,
+        en: "types.Pin | None" = None,
+        sel: "types.PWM | None" = None,
         **settings: "Unpack[Settings]",
     ) -> None:
         Channels.__init__(self, 16, 15)
@@ -99,16 +99,16 @@ class HV881(Channels):
                 return
         Channels.__setitem__(self, index, level)
 
-    def _send(self, channel: "int | None" = None) -> None:
+    def _send(self, channel: int | None = None) -> None:
         if self.wanted:
-            levels = self._levels
+            levels, frame = self._levels, self._frame
             for index in range(0, 16, 2):
                 value = levels[index] | levels[index + 1] << 4
-                if self._frame[index >> 1] != value:
+                if frame[index >> 1] != value:
                     self._bus.stale = True
-                    self._frame[index >> 1] = value
+                    frame[index >> 1] = value
             if self._bus.stale:
-                self._bus.transfer(self._frame)
+                self._bus.transfer(frame)
                 self._bus.stale = False
 
     def _commit(self) -> None:

@@ -9,7 +9,7 @@ from ..port.clock import clock_of
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .._core.checks import Chip
-    from ..port.types import Bus
+    from ..port import types
 
 _RATIO = const(8)
 _MIN_HZ = const(200)
@@ -32,7 +32,7 @@ class Sel(Pwm):
         self._tune()
         self.drive(HALF)
 
-    def rest(self, bus: "Bus") -> None:
+    def rest(self, bus: "types.Bus") -> None:
         """Stop once the last cycle is over, or a lamp that is still lit would be left with DC."""
         if self.duty:
             clock_of(bus).sleep_ms(1000 * _RATIO // self.hz + 1)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from typing import Any, Literal, Unpack
 
     from .._core.channels import LightSettings
-    from ..port.types import PWM, I2CBus, Pin
+    from ..port import types
     from ._audio import Audio, Mode, Options
     from ._ramps import Ramps
 
@@ -94,11 +94,11 @@ class MAX14521E(Gated):
 
     def __init__(
         self,
-        i2c: "I2CBus",
+        i2c: "types.I2CBus",
         address: int = 0x78,
         *,
-        rb: "Pin | None" = None,
-        aux: "PWM | None" = None,
+        rb: "types.Pin | None" = None,
+        aux: "types.PWM | None" = None,
         max_voltage: float = _TOP_VOLTS,
         **settings: "Unpack[Settings]",
     ) -> None:
@@ -192,7 +192,7 @@ class MAX14521E(Gated):
         self.sync()
 
     @field(_BOOST, 6, (None, 8, 32, 128))
-    def spread_spectrum(self) -> "int | None":
+    def spread_spectrum(self) -> int | None:
         """None, or what the boost frequency is divided by to modulate itself: 8, 32 or 128."""
 
     @field(_SHAPE, 0, ("sine", "fast", "faster", "square"))
@@ -235,7 +235,7 @@ class MAX14521E(Gated):
 
         return Ramps(self, self._motion, send_again)
 
-    def _load_audio(self, aux: "PWM | None") -> "Audio":
+    def _load_audio(self, aux: "types.PWM | None") -> "Audio":
         from ._audio import Audio
 
         self._audio = Audio(self._registers, _AUDIO, self._own_frequency, aux, self.label)
@@ -251,7 +251,7 @@ class MAX14521E(Gated):
         if not self._gate:  # nothing has reset it, and an earlier program may have left it on
             self._enabled = self._registers.read(_POWER) & _EN > 0
 
-    def _send(self, channel: "int | None" = None) -> None:
+    def _send(self, channel: int | None = None) -> None:
         self._registers.stage_levels(self._levels)
         self._registers.commit()
 

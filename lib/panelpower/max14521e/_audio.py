@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from typing import Any, Literal, TypedDict
 
     from .._core.registers import Registers
+    from ..port import types
     from ..port._pwm import Pwm
-    from ..port.types import PWM
 
     Mode = Literal["amplitude", "envelope", "frequency"] | None
 
@@ -46,7 +46,7 @@ class Audio:
         registers: "Registers",
         register: int,
         own_frequency: "Callable[[], float]",
-        aux: "PWM | None",
+        aux: "types.PWM | None",
         label: str,
     ) -> None:
         self._registers = registers
@@ -74,7 +74,7 @@ class Audio:
             voltages[lamp] = self._duty * _TOP_VOLTS / _FULL_DUTY
         return voltages
 
-    def keep_followers(self, chip: "Any", asked: "Sequence[float]", levels: "list[int]") -> None:
+    def keep_followers(self, chip: "Any", asked: "Sequence[float]", levels: list[int]) -> None:
         """Refuse a new voltage for a lamp that follows AUX, and leave it its level."""
         for lamp in self._followers():
             if abs(asked[lamp] - chip.voltages[lamp]) > 0.5:
@@ -138,7 +138,7 @@ class Audio:
         if pwm and not hz:
             self.stop()
 
-    def _followers(self) -> "list[int]":
+    def _followers(self) -> list[int]:
         code = self._registers.image[self._register]
         return [lamp for lamp in range(4) if code >> lamp & 1 and code < _FR_AM]
 

@@ -6,7 +6,7 @@ from ..port.clock import elapsed_ms
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from ..port.types import Clock
+    from ..port import types
 
 RAMPS_MS = (0, 62.5, 125, 250, 500, 750, 1000, 2000)  # Table 14
 _FINE = const(8)  # bits below a level, or frequent updates on a slow ramp would never get anywhere
@@ -18,7 +18,7 @@ class Motion:
     Following them allocates nothing.
     """
 
-    def __init__(self, clock: "Clock") -> None:
+    def __init__(self, clock: "types.Clock") -> None:
         self._clock = clock
         self._origins = [0] * 4
         self._targets = [0] * 4

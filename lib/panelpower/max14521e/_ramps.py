@@ -44,7 +44,7 @@ class Ramps:
                 return ramp
         return 0
 
-    def level(self, lamp: int) -> "int | None":
+    def level(self, lamp: int) -> int | None:
         """Where a lamp is, if the chip is moving it: for a fade, for `on()` or for the program."""
         fading = self.fading >> lamp & 1
         if self._chip.wanted and (fading or self._motion.left_ms(1 << lamp)):

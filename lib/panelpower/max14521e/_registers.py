@@ -30,9 +30,9 @@ class CheckedRegisters(Registers):
         """`stage` the four levels, without the time that four calls take."""
         image = self.image
         for register in range(_EL1, _END):
-            code = image[register] & 0xE0 | levels[register - _EL1]
+            code = levels[register - _EL1] | image[register] & 0xE0
             if code != image[register]:
-                self.unsent |= 1 << register - 1
+                self.unsent = 1 << register - 1 | self.unsent
                 image[register] = code
 
     def read_back(self, usual: int = -1) -> int:

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Mapping
     from typing import TypedDict, Unpack
 
+    from ..port import types
     from ..port.clock import Timer
-    from ..port.types import I2CBus, Pin
     from ._memory import Memory
 
     class Settings(TypedDict, total=False):
@@ -89,12 +89,12 @@ class MAX17135(Readable, Driver):
 
     def __init__(
         self,
-        i2c: "I2CBus",
+        i2c: "types.I2CBus",
         *,
-        en: "Pin | None" = None,
-        cen: "Pin | None" = None,
-        pok: "Pin | None" = None,
-        flt: "Pin | None" = None,
+        en: "types.Pin | None" = None,
+        cen: "types.Pin | None" = None,
+        pok: "types.Pin | None" = None,
+        flt: "types.Pin | None" = None,
         vcom_step_mv: int = 10,
         **settings: "Unpack[Settings]",
     ) -> None:

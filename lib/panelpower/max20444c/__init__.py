@@ -13,7 +13,7 @@ from .._core.gated import Gated
 from .._core.settings import choice, field
 from ..errors import StateError
 from ..port import Device
-from ._registers import ENA, ID, IMODE, ISET, MASK, SETTING, Image
+from ._registers import ENA, HDIM, ID, IMODE, ISET, MASK, SETTING, SHORTEST, Image
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from typing import Literal, Unpack
 
     from .._core.channels import LightSettings
-    from ..port.types import PWM, I2CBus, Pin
+    from ..port import types
     from ._adc import Adc, Reading
     from ._dim import Dim
     from ._fail_safe import Fsen
@@ -42,13 +42,11 @@ if TYPE_CHECKING:
 _ISET_UNSENT = const(0x02)  # in Registers.unsent
 _PSEN = const(0x10)  # in ISET
 _DIM_EXT = const(0x08)  # in IMODE
-_HDIM = const(0x04)
 
 _PWM_HZ = const((153, 203, 305, 610, 980, 1220, 1401, 1634))
 _DIM_HZ = const((100, 10_000))
 _THRESHOLDS = const((0.0625, 0.125, 0.25, 0.5))
 _MASKS = const("shorted LED,thermal warning,shorted to ground,open,boost")  # by bit
-_SHORTEST = const(10)  # 500 ns
 # Under its threshold, hybrid dimming stretches a pulse by 16, 8, 4 or 2, so these last as long.
 _SHORTEST_HYBRID = const((1, 2, 3, 5))
 
@@ -113,18 +111,18 @@ class MAX20444C(Gated):
     _hz = 203
     _percent = 100  # of each level
     _common = 0  # the last level that the strings shared
-    _shortest = _SHORTEST  # the lowest level that is lit, in this dimming mode
+    _shortest = SHORTEST  # the lowest level that is lit, in this dimming mode
     _must_climb = False  # stage 3 of the soft start is still to be timed
 
     def __init__(
         self,
-        i2c: "I2CBus",
+        i2c: "types.I2CBus",
         address: int = 0x68,
         *,
-        en: "Pin | None" = None,
-        dim: "PWM | None" = None,
-        fltb: "Pin | None" = None,
-        fsen: "Pin | None" = None,
+        en: "types.Pin | None" = None,
+        dim: "types.PWM | None" = None,
+        fltb: "types.Pin | None" = None,
+        fsen: "types.Pin | None" = None,
         strings: int = 4,
         iref_ohms: float = 49_900,
         boost_divider: "float | None" = None,
@@ -238,13 +236,13 @@ class MAX20444C(Gated):
     def hybrid_threshold(self) -> "float | None":
         """The fraction of `current` down to which dimming lowers the current, or None."""
         mode = self._registers.image[IMODE]
-        return _THRESHOLDS[mode & 3] if mode & _HDIM else None
+        return _THRESHOLDS[mode & 3] if mode & HDIM else None
 
     @hybrid_threshold.setter
     def hybrid_threshold(self, value: "float | None") -> None:
         code = 0
         if value is not None:
-            code = _HDIM | choice(self, "hybrid_threshold", value, _THRESHOLDS)
+            code = HDIM | choice(self, "hybrid_threshold", value, _THRESHOLDS)
             self._require_showable(code)
         self._require_no_fail_safe()
         self._registers.stage(IMODE, code, 0x07)
@@ -275,13 +273,13 @@ class MAX20444C(Gated):
         return self._percent / 100 if self._follows_levels() else 1.0
 
     @field(SETTING, 2, (6, 3, None, None))
-    def spread_spectrum(self) -> "int | None":
+    def spread_spectrum(self) -> int | None:
         """The boost frequency's dither in percent either way, 3 or 6, or None."""
 
     # "Fault Protection"
 
     @field(SETTING, 0, (None, 3, 6, 8))
-    def short_threshold(self) -> "int | None":
+    def short_threshold(self) -> int | None:
         """The volts on an OUT pin above which its string counts as shorted: 3, 6, 8 or None."""
 
     @property
@@ -372,7 +370,7 @@ class MAX20444C(Gated):
     @property
     def ganged(self) -> bool:  # type: ignore[override]
         """Whether the dimming mode needs the same level on every string."""
-        return bool(self._registers.image[IMODE] & (_DIM_EXT | _HDIM))
+        return bool(self._registers.image[IMODE] & (_DIM_EXT | HDIM))
 
     left_lit = fail_safe
     unlatch = clear_faults
@@ -391,7 +389,7 @@ class MAX20444C(Gated):
 
     # Starting
 
-    def _prepare_pins(self, fltb: "Pin | None", fsen: "Pin | None") -> None:
+    def _prepare_pins(self, fltb: "types.Pin | None", fsen: "types.Pin | None") -> None:
         # These must be right before EN rises.
         if fsen is not None:
             from ._fail_safe import Fsen
@@ -417,7 +415,7 @@ class MAX20444C(Gated):
         levels = self._asked
         if mode & _DIM_EXT and not self._dim and (assigning or levels[0]):
             raise StateError(self.label + ": setting external dimming's pulses needs a PWM on DIM")
-        if mode & (_DIM_EXT | _HDIM) and min(levels) != max(levels):
+        if mode & (_DIM_EXT | HDIM) and min(levels) != max(levels):
             raise StateError(self.label + ": hybrid and external dimming need equal levels")
 
     def _retime(self, external: bool, hz: int, insist: bool = True) -> None:
@@ -441,7 +439,7 @@ class MAX20444C(Gated):
     def _change_mode(self, times_first: bool) -> None:
         self._registers.times_first = times_first
         mode = self._registers.image[IMODE]
-        shortest = _SHORTEST_HYBRID[mode & 3] if mode & _HDIM else _SHORTEST
+        shortest = _SHORTEST_HYBRID[mode & 3] if mode & HDIM else SHORTEST
         # DIM is sampled every 50 ns, which could miss a pulse of one count.
         self._shortest = max(shortest, 2) if mode & _DIM_EXT else shortest
         self._vet(False)
@@ -455,33 +453,31 @@ class MAX20444C(Gated):
             self.show()
 
     def _vet(self, assigning: bool) -> None:
-        # Lengthen pulses that are too short, and take back what this dimming mode cannot show.
-        levels, shortest = self._asked, self._shortest
-        for level in levels:
-            if level and level < shortest:
-                levels[levels.index(level)] = shortest
-        mode = self._registers.image[IMODE]
-        if mode & (_DIM_EXT | _HDIM):
-            try:
-                self._require_showable(mode, assigning)
-            except StateError:
-                levels[:] = [self._common] * len(levels)
-                raise
-            self._common = levels[0]
+        # Lengthen the pulses that are too short.
+        levels = self._asked
+        for index in range(len(levels)):
+            if 0 < levels[index] < self._shortest:
+                levels[index] = self._shortest
+        if self._registers.image[IMODE] & (_DIM_EXT | HDIM):
+            self._keep_showable(assigning)
 
-    def _send(self, channel: "int | None" = None) -> None:
+    def _keep_showable(self, assigning: bool) -> None:
+        # Take back the levels that this dimming mode cannot show.
+        levels = self._asked
+        try:
+            self._require_showable(self._registers.image[IMODE], assigning)
+        except StateError:
+            levels[:] = [self._common] * len(levels)
+            raise
+        self._common = levels[0]
+
+    def _send(self, channel: int | None = None) -> None:
         if channel is not None:  # which has not been through _update()
             self._vet(True)
-        registers = self._registers
-        mode = registers.image[IMODE]
-        # Hybrid dimming follows TON1 alone, but no other on-time may be 0.
-        registers.stage_times(
-            self._asked, self._percent, self._shortest, _SHORTEST if mode & _HDIM else 0
-        )
-        dim = self._dim
+        dim, mode = self._dim, self._registers.image[IMODE]
+        count = self._registers.stage_times(self._asked, self._percent, self._shortest)
         if dim and mode & _DIM_EXT and self.wanted:
-            level = self._asked[0]
-            dim.pulse(level and max(self._shortest, level * self._percent // 100), self._bus.bus)
+            dim.pulse(count, self._bus.bus)
         self._commit()
         if dim and dim.duty and not mode & _DIM_EXT:
             dim.drive(0)

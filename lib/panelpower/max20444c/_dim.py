@@ -8,7 +8,7 @@ from ..port.clock import clock_of
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from ..port.types import I2CBus
+    from ..port import types
 
 _NEARLY_FULL = const(0xFA00)  # 97.7%, which leaves a gap of 2 us at 10 kHz
 
@@ -28,7 +28,7 @@ class Dim(Pwm):
             )
         return self.tune(hz, 100, 10_000, insist)
 
-    def pulse(self, count: int, bus: "I2CBus") -> None:
+    def pulse(self, count: int, bus: "types.I2CBus") -> None:
         """Give pulses of at least `count` times 50 ns."""
         duty = 0
         if count:
@@ -46,7 +46,7 @@ class Dim(Pwm):
             self._has_taught = True
         self.drive(duty)
 
-    def rest(self, bus: "I2CBus") -> None:
+    def rest(self, bus: "types.I2CBus") -> None:
         """Go low, and see the last pulse out."""
         self._has_taught = False
         self.stop(bus)

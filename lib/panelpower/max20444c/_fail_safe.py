@@ -8,7 +8,7 @@ class FullLevels:
     assignment goes to the list, for when the fail-safe ends.
     """
 
-    def __init__(self, asked: "list[int]", full: int) -> None:
+    def __init__(self, asked: list[int], full: int) -> None:
         self._asked = asked
         self._shown = [full] * len(asked)
 
@@ -25,7 +25,7 @@ class FullLevels:
 class Fsen(Input):
     """It is never driven low, since its resistor sets the address as EN rises."""
 
-    def light(self, asked: "list[int]", full: int) -> FullLevels:
+    def light(self, asked: list[int], full: int) -> FullLevels:
         """Raise the pin. Returns what stands in for the levels until `release()`."""
         levels = FullLevels(asked, full)
         self.drive_high()

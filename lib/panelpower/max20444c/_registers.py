@@ -16,7 +16,9 @@ _OPEN = const(0x1B)  # then SHORTGND and SHORTED LED, each with a bit a string
 MASK = const(0x1E)
 _DIAG = const(0x1F)  # IREFOOR[5], BSTUV[4], BSTOV[3], HW_RST[2], OTW[1], OT[0]
 
-ENA = const(0x20)
+ENA = const(0x20)  # in ISET
+HDIM = const(0x04)  # in IMODE
+SHORTEST = const(10)  # on-time: 500 ns
 _HW_RST = const(0x04)
 _TON_BITS = const(0xFF8)  # in `unsent`
 
@@ -54,16 +56,17 @@ class Image(Registers):
 
     # Writing
 
-    def stage_times(self, levels: "list[int]", percent: int, shortest: int, idle: int) -> None:
-        """Stage `percent` of each level as an on-time. Dark strings but the first get `idle`."""
+    def stage_times(self, levels: list[int], percent: int, shortest: int) -> int:
+        """Stage `percent` of each level as an on-time. Returns the first string's."""
         # This is most of a fade's frame, so it does without a call to stage() for each byte.
         image = self.image
         strings = len(levels)
         changed = low_bits = 0
-        for index in range(4):
+        for index in range(3, -1, -1):
             count = levels[index] if index < strings else 0
             if not count:
-                count = index and idle
+                # Hybrid dimming follows TON1 alone, but no other on-time may be 0.
+                count = SHORTEST if index and image[IMODE] & HDIM else 0
             elif percent < 100:
                 count = max(shortest, count * percent // 100)
             register = _TON1 + 2 * index
@@ -78,6 +81,7 @@ class Image(Registers):
             image[_TON_LSB] = low_bits
             changed |= 1 << _TON_LSB - 1
         self.unsent |= changed
+        return count
 
     def _write_in_order(self) -> None:
         # A clear ENA goes first, and a set one last.

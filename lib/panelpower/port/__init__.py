@@ -15,17 +15,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .types import (
-        Buffer,
-        Bus,
-        EitherI2C,
-        I2CBus,
-        Lockable,
-        Pin,
-        PinObject,
-        Writable,
-        hasattr,  # noqa: A004
-    )
+    from . import types
+    from .types import hasattr  # noqa: A004
 
 ON_HOST = sys.implementation.name == "cpython"
 
@@ -41,7 +32,7 @@ class Link:
     if TYPE_CHECKING:
         transfer: "Callable[..., None]"
 
-    def __init__(self, bus: "Bus", label: str) -> None:
+    def __init__(self, bus: "types.Bus", label: str) -> None:
         self.bus = bus
         self.label = label
         self.stale = True  # the chip may not hold what it was last sent
@@ -53,9 +44,9 @@ class Link:
 class Device(Link):
     """One chip on a `machine.I2C`, a `busio.I2C`, or anything that behaves as either."""
 
-    bus: "EitherI2C"
+    bus: "types.EitherI2C"
 
-    def __init__(self, bus: "I2CBus", address: int, label: str) -> None:
+    def __init__(self, bus: "types.I2CBus", address: int, label: str) -> None:
         if not hasattr(bus, "writeto"):
             raise TypeError(label + ": i2c must be an I2C bus")
         self._busio = None
@@ -71,7 +62,7 @@ class Device(Link):
         Link.__init__(self, bus, label)
         self.address = address
 
-    def transfer(self, data: "Buffer | None", reply: "Writable | None" = None) -> None:
+    def transfer(self, data: "types.Buffer | None", reply: "types.Writable | None" = None) -> None:
         """Write `data`. With `reply`, `data` is a register, read into it after a repeated START.
 
         With no `data`, only make sure that the bus is free.
@@ -100,7 +91,7 @@ class Device(Link):
                 raise lasting
 
 
-def lock(bus: "Lockable") -> bool:
+def lock(bus: "types.Lockable") -> bool:
     """Wait up to 100 ms for a lock that was busy."""
     for _ in range(100):
         time.sleep(0.001)
@@ -133,7 +124,7 @@ def failure(
     return BusError("%s: transfer failed (%s); check power and wiring" % (device.label, error))
 
 
-def pin_object(pin: "Pin") -> "PinObject":
+def pin_object(pin: "types.Pin") -> "types.PinObject":
     """`pin` if it is a `machine.Pin` or a `DigitalInOut`, or else a stand-in for one."""
     # The pins of Blinka's `board` have `init` too, but only they have LOW.
     if hasattr(pin, "switch_to_output") or (hasattr(pin, "init") and not hasattr(pin, "LOW")):
@@ -143,7 +134,7 @@ def pin_object(pin: "Pin") -> "PinObject":
     return Own(pin, "pin")
 
 
-def output(pin: "Pin", level: bool, label: str) -> "Callable[[bool], object]":
+def output(pin: "types.Pin", level: bool, label: str) -> "Callable[[bool], object]":
     """Make `pin` an output at `level`, with no glitch between. Returns its setter.
 
     That makes it an output again, whatever other code has done, and returns the level it had.

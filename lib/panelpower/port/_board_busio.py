@@ -4,6 +4,8 @@ import sys
 
 from micropython import const
 
+from ._claims import release
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from busio import I2C, SPI
@@ -11,11 +13,11 @@ if TYPE_CHECKING:
     from microcontroller import Pin
     from pwmio import PWMOut
 
+    from . import types
     from ._soft_spi import SoftSPI
-    from .types import BusioPWM, PinName, Releasable
 
 
-def _gpio(name: "PinName") -> "Pin":
+def _gpio(name: "types.PinName") -> "Pin":
     import board
     import microcontroller
 
@@ -32,7 +34,7 @@ def _gpio(name: "PinName") -> "Pin":
 
 
 class BusioPort:
-    def pin(self, name: "PinName") -> "DigitalInOut":
+    def pin(self, name: "types.PinName") -> "DigitalInOut":
         from digitalio import DigitalInOut
 
         return DigitalInOut(_gpio(name))
@@ -71,7 +73,7 @@ class BusioPort:
                 return _soft_spi.SoftSPI(*[self.pin(spec[key]) for key in ("sck", "mosi", "miso")])
         return bus
 
-    def pwm(self, name: "PinName") -> "BusioPWM":
+    def pwm(self, name: "types.PinName") -> "types.BusioPWM":
         from pwmio import PWMOut
 
         def make(hz: int) -> "PWMOut":
@@ -84,5 +86,4 @@ class BusioPort:
 
         return GuardedPWMOut(pwm, make)
 
-    def release(self, resource: "Releasable") -> None:
-        resource.deinit()
+    release = staticmethod(release)

@@ -2,21 +2,23 @@
 
 from micropython import const
 
+from ._claims import release
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from machine import I2C, SPI, Pin, SoftI2C, SoftSPI
 
-    from .types import MachinePWM, PinName, hasattr  # noqa: A004
+    from . import types
 
 
 class MachinePort:
-    def __init__(self, mcu: "str | None") -> None:
+    def __init__(self, mcu: str | None) -> None:
         # An RP2 chip's pins decide which controller a bus is; ESP32's go to any.
         self._by_pins = not mcu or mcu.startswith("rp2")
         self._i2c_specs: dict[int, dict] = {}  # by controller
         self._next_spi = 1
 
-    def pin(self, name: "PinName") -> "Pin":
+    def pin(self, name: "types.PinName") -> "Pin":
         from machine import Pin
 
         return Pin(name)
@@ -54,15 +56,12 @@ class MachinePort:
                 self.i2c_bus(other)
         return bus
 
-    def pwm(self, name: "PinName") -> "MachinePWM":
+    def pwm(self, name: "types.PinName") -> "types.MachinePWM":
         from ._pin_pwm import PinPWM
 
         return PinPWM(self.pin(name))
 
-    def release(self, resource: object) -> None:
-        """Pins stay driven, which holds the enables low; `machine` has no claims to give up."""
-        if hasattr(resource, "duty_u16"):
-            resource.deinit()
+    release = staticmethod(release)
 
     def _controller(self, spec: dict, key: str, shift: int, unused: int) -> int:
         pin = spec[key]

@@ -6,13 +6,14 @@ from . import output, pin_object
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .types import Pin, hasattr  # noqa: A004
+    from . import types
+    from .types import hasattr  # noqa: A004
 
 
 class Input:
     """Makes `pin` an input, and keeps it one. `pull_up` is for a chip's open-drain outputs."""
 
-    def __init__(self, pin: "Pin", pull_up: bool = False) -> None:
+    def __init__(self, pin: "types.Pin", pull_up: bool = False) -> None:
         self._pin = pin_object(pin)
         self._pull_up = pull_up
         self.release()

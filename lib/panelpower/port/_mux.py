@@ -7,13 +7,13 @@ from . import Device
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .types import Buffer, I2CBus, Writable
+    from . import types
 
 
 class Multiplexers:
     """All those on one bus. At most one channel among them is open, and only for a transfer."""
 
-    def __init__(self, bus: "I2CBus") -> None:
+    def __init__(self, bus: "types.I2CBus") -> None:
         self.bus = bus
         self._devices: dict[int, Device] = {}
         self._addresses: list[int] = []  # of the multiplexers
@@ -27,7 +27,7 @@ class Multiplexers:
             self._addresses.append(address)
 
     def transfer(
-        self, channel: "Channel", address: int, data: "Buffer", reply: "Writable | None"
+        self, channel: "Channel", address: int, data: "types.Buffer", reply: "types.Writable | None"
     ) -> None:
         if address not in self._devices:
             self._devices[address] = Device(self.bus, address, "behind a TCA9548A")
@@ -80,11 +80,11 @@ class Channel:
         self.control = bytes((1 << number,))
         self.virtual_clock = getattr(family.bus, "virtual_clock", None)
 
-    def writeto(self, address: int, data: "Buffer") -> int:
+    def writeto(self, address: int, data: "types.Buffer") -> int:
         self._family.transfer(self, address, data, None)
         return len(data)
 
-    def readfrom_mem_into(self, address: int, register: int, buffer: "Writable") -> None:
+    def readfrom_mem_into(self, address: int, register: int, buffer: "types.Writable") -> None:
         if address not in self._registers:
             self._registers[address] = bytearray(1)
         self._registers[address][0] = register

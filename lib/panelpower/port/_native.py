@@ -4,10 +4,10 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .types import Port
+    from . import types
 
 
-def native_port(mcu: "str | None") -> "Port":
+def native_port(mcu: str | None) -> "types.Port":
     """`machine`'s if there is one, else `busio`'s."""
     try:
         from machine import Pin  # noqa: F401

@@ -6,6 +6,7 @@ a new driver can take over those of one that a program has lost.
 
 from micropython import const
 
+from ._claims import release
 from ._native import native_port
 
 TYPE_CHECKING = const(False)
@@ -13,9 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-    from .types import Port
-
-_opened: "dict[object, tuple[object, Port]]" = {}
+_opened: dict[object, object] = {}
 _taken_over: "set[object]" = set()  # and not yet used by their new driver
 
 
@@ -26,8 +25,7 @@ def _key(name: object) -> object:
 def _release(key: object) -> None:
     _taken_over.discard(key)
     if key in _opened:
-        made, port = _opened.pop(key)
-        port.release(made)
+        release(_opened.pop(key))
 
 
 def _forwarded(attribute: str) -> property:
@@ -59,9 +57,8 @@ class Own:
         if key in _taken_over:
             _release(key)
         if key not in _opened:
-            port = native_port(None)
-            _opened[key] = getattr(port, self._kind)(self.name), port
-        return _opened[key][0]
+            _opened[key] = getattr(native_port(None), self._kind)(self.name)
+        return _opened[key]
 
 
 def require_name(name: object, label: str) -> None:

@@ -9,7 +9,8 @@ from .clock import clock_of
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .types import PWM, Bus, PWMObject, hasattr  # noqa: A004
+    from . import types
+    from .types import hasattr  # noqa: A004
 
 HALF = const(0x8000)
 _NUDGES = const(8)
@@ -24,9 +25,9 @@ def _is_on_rp2(pwm: object) -> bool:
 class Pwm:
     """Touches nothing until it is used."""
 
-    _pwm: "PWMObject"
+    _pwm: "types.PWMObject"
 
-    def __init__(self, pwm: "PWM", label: str, name: str) -> None:
+    def __init__(self, pwm: "types.PWM", label: str, name: str) -> None:
         if hasattr(pwm, "duty_u16"):
             self._pwm = pwm
         elif not hasattr(pwm, "duty_cycle"):
@@ -53,7 +54,7 @@ class Pwm:
             pwm.duty_cycle = duty
         self.duty = duty
 
-    def stop(self, bus: "Bus") -> None:
+    def stop(self, bus: "types.Bus") -> None:
         """Go low, and see the period out: RP2040 freezes the level if it is released sooner."""
         duty = self.duty
         self.drive(0)

@@ -13,7 +13,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .types import BusioPWM
+    from . import types
 
 _FULL = const(65536)
 _MOST_STEPS = const(8192)  # but for MicroPython on the first ESP32 and on the C6
@@ -48,7 +48,9 @@ class GuardedPWMOut:
 
     made_again = True
 
-    def __init__(self, pwm: "BusioPWM", make: "Callable[[int], BusioPWM] | None") -> None:
+    def __init__(
+        self, pwm: "types.BusioPWM", make: "Callable[[int], types.BusioPWM] | None"
+    ) -> None:
         self._pwm = pwm
         self._make = make
         self.virtual_mcu = mcu = _mcu_of(pwm)

@@ -7,13 +7,13 @@ from .clock import Timer
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .types import Retrying, Sending
+    from . import types
 
 _WARY_MS = const(100)  # after one chip was waited for in vain, its neighbours are not
-_in_vain: "list[tuple[Retrying, Timer]]" = []  # the last such wait
+_in_vain: "list[tuple[types.Retrying, Timer]]" = []  # the last such wait
 
 
-def once(link: "Sending", *arguments: object) -> None:
+def once(link: "types.Sending", *arguments: object) -> None:
     """`link.transfer(*arguments)`, which is not sent again if it fails."""
     ms = link.ride_out_ms
     try:
@@ -23,7 +23,7 @@ def once(link: "Sending", *arguments: object) -> None:
         link.ride_out_ms = ms
 
 
-def try_again(link: "Retrying", arguments: "tuple[object, ...]") -> bool:
+def try_again(link: "types.Retrying", arguments: "tuple[object, ...]") -> bool:
     """True if the transfer went through in time. All the tries count as one disturbance."""
     for other, wary in _in_vain:
         # Or a dead bus would delay a switch-off by one wait for every chip on it.
@@ -48,7 +48,7 @@ def try_again(link: "Retrying", arguments: "tuple[object, ...]") -> bool:
     return False
 
 
-def _lose_patience(link: "Retrying") -> None:
+def _lose_patience(link: "types.Retrying") -> None:
     # Switching off takes several transfers, and a dead bus must not make each of them wait.
     transfer, ms = link.transfer, link.ride_out_ms
 

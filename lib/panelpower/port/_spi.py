@@ -8,18 +8,19 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from .types import Buffer, MachinePin, Pin, SPIBus, Writable, hasattr  # noqa: A004
+    from . import types
+    from .types import hasattr  # noqa: A004
 
 # The select pin of a transfer that is under way, for a Timer's callback that interrupts it.
-_selecting: "list[MachinePin | None]" = [None]
+_selecting: "list[types.MachinePin | None]" = [None]
 
 
 class SpiDevice(Link):
     """Not SPIDevice, which waits for the lock for ever, and selects before the clock is low."""
 
-    bus: "SPIBus"
+    bus: "types.SPIBus"
 
-    def __init__(self, bus: "SPIBus", pin: "Pin", baudrate: int, label: str) -> None:
+    def __init__(self, bus: "types.SPIBus", pin: "types.Pin", baudrate: int, label: str) -> None:
         if not hasattr(bus, "write_readinto") or pin is None:
             raise TypeError(label + ": needs an SPI bus and a pin for ENA")
         Link.__init__(self, bus, label)
@@ -29,7 +30,10 @@ class SpiDevice(Link):
         self._direction: object = "unknown"  # as a DigitalInOut calls being an output
 
     def transfer(
-        self, frames: "Sequence[Buffer]", count: int, replies: "Sequence[Writable] | None" = None
+        self,
+        frames: "Sequence[types.Buffer]",
+        count: int,
+        replies: "Sequence[types.Writable] | None" = None,
     ) -> None:
         """Send the first `count` frames, each under a select of its own.
 
@@ -81,7 +85,10 @@ class SpiDevice(Link):
         pin.value = True
 
     def _send(
-        self, frames: "Sequence[Buffer]", count: int, replies: "Sequence[Writable] | None"
+        self,
+        frames: "Sequence[types.Buffer]",
+        count: int,
+        replies: "Sequence[types.Writable] | None",
     ) -> None:
         bus = self.bus
         pin = self._pin

@@ -4,7 +4,7 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .types import MultiplexedI2C
+    from . import types
 
 
 class Guard:
@@ -12,7 +12,7 @@ class Guard:
     the multiplexer fails to answer.
     """
 
-    def __init__(self, channel: "MultiplexedI2C") -> None:
+    def __init__(self, channel: "types.MultiplexedI2C") -> None:
         self._channel = channel
         self.parent = channel.tca.i2c
         self.writeto = channel.writeto

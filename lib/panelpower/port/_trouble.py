@@ -6,12 +6,13 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .types import BusioI2C, Retrying, hasattr  # noqa: A004
+    from . import types
+    from .types import hasattr  # noqa: A004
 
 _NOBODY = const(0x7F)  # a reserved address, whose bits all leave SDA alone
 
 
-def recover(link: "Retrying", arguments: "tuple[object, ...]") -> bool:
+def recover(link: "types.Retrying", arguments: "tuple[object, ...]") -> bool:
     """Free a stuck bus, and ride the trouble out if asked to. True if the transfer went through."""
     bus = link.bus
     try:
@@ -28,7 +29,7 @@ def recover(link: "Retrying", arguments: "tuple[object, ...]") -> bool:
     return try_again(link, arguments)
 
 
-def _clock_blindly(bus: "BusioI2C") -> None:
+def _clock_blindly(bus: "types.BusioI2C") -> None:
     # The pins of an open bus cannot be had, and closing it would break its other users. But RP2
     # chips bit-bang an empty write, which gives nine clocks whatever SDA does.
     if bus.try_lock():

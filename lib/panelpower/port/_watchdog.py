@@ -8,7 +8,7 @@ from ..errors import StateError
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .types import Watchdog
+    from . import types
 
 # RP2's watchdog: two of its registers, and what they hold after it has run out.
 _REASON = const(0x08)
@@ -17,7 +17,7 @@ _RAN_OUT = const(1)
 _STARTED_MARK = 0x6AB73121  # the SDK leaves it when the watchdog is started, and not for a reboot
 
 
-def start(timeout_ms: int) -> "Watchdog":
+def start(timeout_ms: int) -> "types.Watchdog":
     """Start it, for good."""
     try:
         from machine import WDT

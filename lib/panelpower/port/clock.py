@@ -6,15 +6,15 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .types import Clock
+    from . import types
 
 # CircuitPython's ticks wrap at 2**29, MicroPython's at a multiple of it.
 _TICKS_MASK = const(0x1FFFFFFF)
 
 
-def clock_of(bus: object) -> "Clock":
+def clock_of(bus: object) -> "types.Clock":
     """`ticks_ms()` and `sleep_ms()` for chips on `bus`: a virtual bench's, or the runtime's."""
-    clock: Clock = getattr(bus, "virtual_clock", None) or time  # type: ignore[assignment]
+    clock: "types.Clock" = getattr(bus, "virtual_clock", None) or time  # type: ignore[assignment]
     if hasattr(clock, "ticks_ms") and hasattr(clock, "sleep_ms"):
         return clock
     from . import _ticks

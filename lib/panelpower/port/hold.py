@@ -14,7 +14,7 @@ _IC_SDA_HOLD = const(0x7C)  # the hold while sending, in the same cycles, is the
 # HV881 needs 850 ns or more, and fast mode allows its neighbours 900 ns or less.
 _HOLD_NS = const(875)
 
-_lengthened: "set[int]" = set()  # by the SDA pin
+_lengthened: set[int] = set()  # by the SDA pin
 
 
 class _MemoryMap:

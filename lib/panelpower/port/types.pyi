@@ -129,9 +129,6 @@ class Clock(Protocol):
 class Watchdog(Protocol):
     def feed(self) -> object: ...
 
-class Releasable(Protocol):
-    def deinit(self) -> object: ...
-
 class Port(Protocol):
     """Opens and releases a board file's buses and pins."""
 

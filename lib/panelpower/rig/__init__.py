@@ -5,34 +5,20 @@ from micropython import const
 from .._core.driver import attempt
 from ..errors import BusError, StateError
 from ..port import ON_HOST
-from ._claims import Claims
+from ..port._claims import Claims
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import Any, Self
 
-    from ..port.types import Port
+    from ..port import types
 
 _NAP_MS = const(2)
 
 
-def _call_each(
-    chips: "list[Any]", action: str, failure: "BaseException | None" = None
-) -> "BaseException | None":
-    """Call one method of every chip, whatever happens. Returns the failure to raise, if any."""
-    for chip in chips:
-        try:
-            getattr(chip, action)()
-        except BaseException as error:
-            # Ctrl-C outranks a chip's error, or the program would carry on after it.
-            if failure is None or not isinstance(error, Exception):
-                failure = error
-    return failure
-
-
-def port_of(rig: "Rig") -> "Port":
-    """What opened the rig's buses and pins. It is no property, since a chip may have its name."""
+def port_of(rig: "Rig") -> "types.Port | None":
+    """`Claims.port` of a rig. It is no property, since a chip may have its name."""
     return rig._claims.port
 
 
@@ -42,14 +28,13 @@ class Rig:
     """
 
     def __init__(
-        self, board: dict, port: "Port | Claims", chips: "Sequence[tuple[str, Any]]" = ()
+        self, board: dict, port: "types.Port | Claims", chips: "Sequence[tuple[str, Any]]" = ()
     ) -> None:
         self._board = board
         self._claims = port if isinstance(port, Claims) else Claims(port, [])
         self._claims.owner = self
         self._names: list[str] = []  # both in the order that they come up
         self._chips: list[Any] = []
-        self._by_name = dict(chips)
         self._rising = -1  # the chip that switching on has got to
         for name, chip in chips:
             self._names.append(name)
@@ -64,7 +49,10 @@ class Rig:
     @property
     def is_on(self) -> bool:
         """Whether any chip may be on."""
-        return any(chip.is_on for chip in self._chips)
+        for chip in self._chips:  # noqa: SIM110 (any() would allocate)
+            if chip.is_on:
+                return True
+        return False
 
     def bus(self, name: str) -> "Any":
         """The runtime's object for one of the board's buses, to share with other drivers."""
@@ -97,7 +85,10 @@ class Rig:
 
     def poll_off(self) -> bool:
         """True once every chip is off, and its outputs have fallen."""
-        return all(chip.poll_off() for chip in self._chips)
+        for chip in self._chips:  # noqa: SIM110 (all() would allocate)
+            if not chip.poll_off():
+                return False
+        return True
 
     def wait_off(self) -> None:
         """After `off()`, wait until every chip's outputs have fallen."""
@@ -135,9 +126,9 @@ class Rig:
         return report
 
     def __getitem__(self, name: str) -> "Any":
-        if name not in self._by_name:
+        if name not in self._names:
             raise KeyError("no chip %r; this rig has %s" % (name, ", ".join(self._names)))
-        return self._by_name[name]
+        return self._chips[self._names.index(name)]
 
     def __iter__(self) -> "Iterator[str]":
         return iter(self._names)
@@ -187,22 +178,34 @@ class Rig:
             raise
         return True
 
-    def _off_then(self, action: "str | None") -> None:
-        # All go off before any is waited for. A released rig leaves its chips alone, unless a
-        # later rig has taken one over and switched it on.
+    def _off_then(self, action: str | None) -> None:
+        # All go off before any is waited for.
         self._rising = -1
-        held = self._claims.owner is not None
-        chips = self._chips[::-1]
-        failure = _call_each([chip for chip in chips if held or chip.is_on], "off")
-        if held and action:
-            failure = _call_each([chip for chip in chips if not chip.is_on], action, failure)
+        failure = self._call_each("off", None)
+        if action:
+            failure = self._call_each(action, failure)
         if isinstance(failure, Exception):
             self._require_claims()  # without its pins, that is the failure to tell of
         if failure:
             raise failure
 
+    def _call_each(self, action: str, failure: BaseException | None) -> BaseException | None:
+        # Last first, whatever happens. Returns the failure to raise, if there is one.
+        for chip in reversed(self._chips):
+            try:
+                if chip.is_on:
+                    if action == "off":  # also when released: a later rig may have switched it on
+                        chip.off()
+                elif self._claims.owner is not None:
+                    getattr(chip, action)()
+            except BaseException as error:
+                # Ctrl-C outranks a chip's error, or the program would carry on after it.
+                if failure is None or not isinstance(error, Exception):
+                    failure = error
+        return failure
+
 
 if ON_HOST:
-    from .._core.strays import advice_for_rig, warn_of_strays
+    from .._core.strays import warn_of_strays
 
-    warn_of_strays(Rig, (), advice_for_rig)
+    warn_of_strays(Rig)

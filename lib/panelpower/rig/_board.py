@@ -34,7 +34,7 @@ def driver_of(kind: "Any") -> "Any":
     return driver if isinstance(driver, type) and issubclass(driver, Driver) else None
 
 
-def fact(driver: "Any", name: str) -> "list[str]":
+def fact(driver: "Any", name: str) -> list[str]:
     """The names that a driver class lists under `name`, if it has any."""
     return getattr(driver, name, "").split()
 

@@ -3,6 +3,7 @@
 from micropython import const
 
 from ..errors import ConfigError
+from ..port._claims import Claims
 from ._board import address_of, is_spi, place_of
 
 TYPE_CHECKING = const(False)
@@ -10,10 +11,15 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from ._claims import Claims
+
+def held_on(port: "Any") -> list[Claims]:
+    """The claims on a port's hardware, or with None on the runtime's own."""
+    if port is not None and not hasattr(port, "held_by_rigs"):
+        port.held_by_rigs = []
+    return Claims.native if port is None else port.held_by_rigs
 
 
-def claim(claims: "Claims", path: tuple, make: "Callable[[Any], Any]", what: "Any") -> "Any":
+def claim(claims: Claims, path: tuple, make: "Callable[[Any], Any]", what: "Any") -> "Any":
     """`make(what)`, which `claims` then holds. `path` is its place in the board."""
     try:
         resource = make(what)
@@ -30,7 +36,7 @@ def require_bus(board: dict, name: str) -> dict:
     return board["buses"][name]
 
 
-def open_bus(claims: "Claims", board: dict, name: str) -> "Any":
+def open_bus(claims: Claims, board: dict, name: str) -> "Any":
     """The bus `name`, opened if it is not yet."""
     made = claims.buses
     if name not in made:

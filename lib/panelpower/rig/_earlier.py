@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from ._claims import Claims
+    from ..port._claims import Claims
 
 _LINES = const(("scl", "sda", "sck", "mosi"))
 

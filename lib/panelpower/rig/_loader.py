@@ -12,11 +12,11 @@ from .._text import printable
 from .._unload import unload
 from ..errors import BusError, ConfigError, PanelPowerError, StateError
 from ..port import output
+from ..port._claims import Claims
 from ..port._native import native_port
 from . import Rig
 from ._board import driver_of, fact, order_of, place_of
-from ._buses import claim, open_bus, require_bus
-from ._claims import Claims, held_on
+from ._buses import claim, held_on, open_bus, require_bus
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _PASSING_MS = const(10)  # silence for less than this is only a disturbance
 _RUN_ONCE = const(
     "rig._loader rig._schema rig._keys rig._board rig._buses rig._earlier rig._checked"
-    " port._native _text"
+    " port._native port._board_machine port._board_busio _text"
 )
 
 
@@ -85,9 +85,10 @@ def _is_checked(board: object) -> bool:
 
 
 def _require_valid(board: dict) -> None:
-    from ._schema import require_valid
+    from ._keys import require_none
+    from ._schema import problems
 
-    require_valid(board)
+    require_none(problems(board))
     for name in order_of(board):
         try:
             check_settings(board["chips"][name])
@@ -229,6 +230,8 @@ def build(
     chips = [(name, builder.chips[name]) for name in order if name in builder.chips]
     rig = Rig(board, claims, chips)
     claims.held.append(claims)
+    if port is None and all(name in claims.buses for name in board["buses"]):
+        claims.port = None  # which lets its code go
     if missing is not None and chips:
         missing += [error for error in failures if type(error) is BusError]
         failures = [error for error in failures if type(error) is not BusError]

@@ -3,7 +3,7 @@
 from micropython import const
 
 from ._board import KINDS, address_of, driver_of, fact, is_spi, place_of
-from ._keys import integer, keys, monitor, one_of, policies, require_none
+from ._keys import integer, keys, monitor, one_of, policies
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -16,11 +16,6 @@ MCUS = "rp2040 rp2350 esp32 esp32s2 esp32s3 esp32c3 esp32c6 linux"
 _MAX_I2C_HZ = const(500_000)
 # A chip that is called as one of a rig's later methods is allowed, and hides that method.
 _TAKEN_NAMES = "board is_on on start_on poll_on off deinit status"
-
-
-def require_valid(board: "Any") -> None:
-    """Raise the first of `problems`."""
-    require_none(problems(board))
 
 
 def problems(board: "Any") -> "Iterator[Problem]":
@@ -142,7 +137,7 @@ def _on_i2c(path: tuple, entry: dict, buses: dict, used: dict) -> "Iterator[Prob
         taken[channel] = path
 
 
-def _sequence(board: dict, names: "list[str]") -> "Iterator[Problem]":
+def _sequence(board: dict, names: list[str]) -> "Iterator[Problem]":
     order = board.get("order", names)
     if not isinstance(order, (list, tuple)) or sorted(order, key=str) != names:
         yield ("order",), "must list each chip once: " + ", ".join(names)

@@ -21,7 +21,7 @@ def _faults(chip: "Driver") -> str:
         return "no answer"
 
 
-def table(names: "list[str]", chips: "list[Driver]") -> str:
+def table(names: list[str], chips: "list[Driver]") -> str:
     """A line for each chip, with its faults as they are now."""
     rows = [("name", "chip", "state", "faults", "now")]
     for name, chip in zip(names, chips):

@@ -9,7 +9,7 @@ from types import ModuleType
 from unittest.mock import patch
 
 import panelpower
-from panelpower.rig._claims import held_on
+from panelpower.rig._buses import held_on
 from panelpower_sim import Bench
 
 from ..boardfile import BoardFile
