@@ -10,7 +10,9 @@ from panelpower.noise import ride_out
 
 
 def report(event: Event) -> None:
-    name = event.chip if min(event.chip) >= " " else repr(event.chip)  # no control characters
+    name = event.chip
+    if any(letter < " " or "\x7f" <= letter < "\xa0" for letter in name):
+        name = repr(name)  # or a terminal would act on its control characters
     print("%s: %s (%s)" % (name, event.what, event.kind))
 
 

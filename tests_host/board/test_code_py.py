@@ -4,6 +4,7 @@ import runpy
 
 import pytest
 
+from panelpower.monitor import Event
 from panelpower_tools import paths
 from support.interpreter import on_micropython
 from support.lab import shipped
@@ -103,3 +104,12 @@ def test_nothing_comes_back_after_a_watchdog_reset(lab, monkeypatch, lit):
     bench.fail("interrupt", 1000)
     runpy.run_path(str(paths.STARTUP), run_name="__main__")
     assert (True in seen, bench.wdt.feeds > 100) == (lit, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [("背光", "背光"), ("a\x1bb", r"'a\x1bb'"), ("a\x7fb", r"'a\x7fb'"), ("a\x9bb", r"'a\x9bb'")],
+)
+def test_an_event_prints_no_control_character(name, shown, capsys):
+    runpy.run_path(str(paths.STARTUP))["report"](Event(0, name, "fault", "reset"))
+    assert capsys.readouterr().out == f"{shown}: reset (fault)\n"

@@ -126,6 +126,16 @@ class TestSecondLoad:
         first.off()
         assert (lit(lab.bench), second.is_on) == ([], False)
 
+    def test_the_first_rig_has_the_buses_of_the_second(self, lab):
+        board = board_of(it=entry("HV881"))
+        first = lab.load(board)
+        second = panelpower.load(board | {"buses": {"i2c": board["buses"]["i2c"]}})
+        assert first.bus("i2c") is second.bus("i2c")
+        with pytest.raises(ConfigError, match=r"no bus 'spi'; the board has i2c$"):
+            first.bus("spi")
+        first.deinit()
+        assert lab.bench.claimed == set()
+
     @pytest.mark.parametrize("first_ends_first", [True, False])
     def test_rigs_of_different_chips_share_a_bus(self, lab, first_ends_first):
         board = board_of(a=entry("MAX14521E"), b=entry("HV881"))

@@ -60,7 +60,7 @@ class Rig:
         if name not in self._claims.buses:
             from ._buses import open_bus
 
-            open_bus(self._claims, self._board, name)
+            open_bus(self._claims, self._claims.owner.board, name)  # a later load() may own them
         return self._claims.buses[name]
 
     def on(self) -> None:
