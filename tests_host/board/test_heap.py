@@ -10,11 +10,11 @@ from support.lab import board_of, entry, shipped
 # In kB, for a program that has switched on, set a value and read its status. Each is a little
 # above today's figure. The goals are for a Pico, where `panelpower benchmark` holds them.
 HEAP_LIMITS = {
-    "HV881, built by hand": 22.5,
-    "One HV881, through `load()`": 39,
-    "One MAX20444C, through `load()`": 73,
-    "All 5 chips": 125,
-    "The same, with the monitor and fades": 149,
+    "HV881, built by hand": 22.2,
+    "One HV881, through `load()`": 34.5,
+    "One MAX20444C, through `load()`": 70,
+    "All 5 chips": 121,
+    "The same, with the monitor and fades": 145,
 }
 
 

@@ -133,7 +133,7 @@ class TestSecondLoad:
         assert first.bus("i2c") is second.bus("i2c")
         with pytest.raises(ConfigError, match=r"no bus 'spi'; the board has i2c$"):
             first.bus("spi")
-        first.deinit()
+        second.deinit()
         assert lab.bench.claimed == set()
 
     @pytest.mark.parametrize("first_ends_first", [True, False])
