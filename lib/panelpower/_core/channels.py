@@ -151,8 +151,10 @@ class Channels(Driver):
         raise kind("%s: a channel must be 0 to %d, not %r" % (self.label, count - 1, index))
 
     def _checked(self, values: object, count: int) -> list[int]:
-        levels = sequence(self, "levels", values, count)
-        return [integer(self, "a level", level, 0, self._max_level) for level in levels]
+        levels = []
+        for level in sequence(self, "levels", values, count):
+            levels.append(integer(self, "a level", level, 0, self._max_level))
+        return levels
 
     def _put(self, channels: "Sequence[int]", values: object) -> None:
         for channel, level in zip(channels, self._checked(values, len(channels))):

@@ -242,7 +242,10 @@ class Driver:
             from .settings import assign
 
             assign(self, settings)
-        names = [pin for pin in pins if pin is not None and pin_object(pin) is not pin]
+        names = []
+        for pin in pins:
+            if pin is not None and pin_object(pin) is not pin:
+                names.append(pin)
         if hasattr(pwm, "duty_u16") or hasattr(pwm, "duty_cycle"):
             pwm = None
         if names or pwm is not None:

@@ -30,6 +30,7 @@ class CheckedRegisters(Registers):
         """`stage` the four levels, without the time that four calls take."""
         image = self.image
         for register in range(_EL1, _END):
+            # In this order the frame is small enough to stay off MicroPython's heap.
             code = levels[register - _EL1] | image[register] & 0xE0
             if code != image[register]:
                 self.unsent = 1 << register - 1 | self.unsent

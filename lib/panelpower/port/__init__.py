@@ -40,6 +40,19 @@ class Link:
         self.owed: list[Callable[[], object]] = []  # the calls that wait for that step to end
         self.disturbances = 0
 
+    def recover(self, error: BaseException, *sent: object) -> None:
+        """`transfer(*sent)` has failed. Raise `error`, unless it goes through after all."""
+        if type(error) is BusError:
+            self.disturbances += 1
+            try:
+                from ._trouble import recover
+
+                if recover(self, sent):
+                    return
+            except Exception:
+                pass  # no heap or stack to load it with, which must not keep a chip from going off
+        raise error
+
 
 class Device(Link):
     """One chip on a `machine.I2C`, a `busio.I2C`, or anything that behaves as either."""
@@ -87,8 +100,9 @@ class Device(Link):
             locked = False
             self.bus.unlock()
         except BaseException as error:
-            if lasting := failure(self, error, locked, data, reply):
-                raise lasting
+            # In two steps, for a smaller frame: MicroPython must find room for it on the heap.
+            error = failure(self, error, locked)
+            self.recover(error, data, reply)
 
 
 def lock(bus: "types.Lockable") -> bool:
@@ -100,10 +114,8 @@ def lock(bus: "types.Lockable") -> bool:
     raise OSError("bus lock never released")
 
 
-def failure(
-    device: Link, error: BaseException, locked: bool, *sent: object
-) -> "BaseException | None":
-    """`transfer(*sent)` has failed. Say what to raise, or None if it has gone through after all."""
+def failure(device: Link, error: BaseException, locked: bool) -> BaseException:
+    """A transfer has failed. Let go of the bus, and say what to raise."""
     device.stale = True
     if locked and hasattr(device.bus, "try_lock"):
         try:
@@ -112,14 +124,6 @@ def failure(
             pass  # a multiplexer on the same dead bus, whose guard has let go
     if not isinstance(error, (OSError, RuntimeError, ValueError)):
         return error
-    device.disturbances += 1
-    try:
-        from ._trouble import recover
-
-        if recover(device, sent):
-            return None
-    except Exception:
-        pass  # no heap or stack to load it with, which must not keep a chip from going off
     # Error numbers differ by port, so none is read.
     return BusError("%s: transfer failed (%s); check power and wiring" % (device.label, error))
 

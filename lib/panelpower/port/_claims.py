@@ -27,7 +27,7 @@ class Claims:
     native: "list[Claims]" = []  # that list, for the runtime's own pins
 
     def __init__(self, port: "types.Port", held: "list[Claims]") -> None:
-        self.port: Any = port  # None if it was the runtime's, and has nothing left to open
+        self.port: Any = port  # or None, once the runtime's own has nothing left to open
         self.held = held
         self.owner: Any = None  # the rig whose deinit() releases them
         self.buses: dict[Any, Any] = {}  # by name

@@ -66,8 +66,7 @@ class SpiDevice(Link):
                 locked = False
                 bus.unlock()
         except BaseException as error:
-            if lasting := failure(self, error, locked, frames, count, replies):
-                raise lasting
+            self.recover(failure(self, error, locked), frames, count, replies)
         finally:
             _selecting[0] = interrupted
             if interrupted:

@@ -18,7 +18,7 @@ _NAP_MS = const(2)
 
 
 def port_of(rig: "Rig") -> "types.Port | None":
-    """`Claims.port` of a rig. It is no property, since a chip may have its name."""
+    """What opens the rig's buses and pins. It is no property, since a chip may have its name."""
     return rig._claims.port
 
 

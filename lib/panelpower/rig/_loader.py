@@ -231,7 +231,7 @@ def build(
     rig = Rig(board, claims, chips)
     claims.held.append(claims)
     if port is None and all(name in claims.buses for name in board["buses"]):
-        claims.port = None  # which lets its code go
+        claims.port = None  # it has nothing left to open, so its code can go too
     if missing is not None and chips:
         missing += [error for error in failures if type(error) is BusError]
         failures = [error for error in failures if type(error) is not BusError]
