@@ -62,8 +62,8 @@ class Channels(Driver):
 
     @levels.setter
     def levels(self, values: "Sequence[int]") -> None:
-        # Looking these up for each channel would take longer than the checks do.
-        levels, kind, top = self._levels, int, self._max_level
+        levels = self._levels
+        kind, top = int, self._max_level  # looking these up takes longer than the checks do
         try:
             if len(values) != len(levels) or values[-1] is None:  # no set, and no dict
                 raise TypeError
