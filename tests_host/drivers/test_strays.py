@@ -92,6 +92,7 @@ for name in rig:
         chip[-1] = 0
         chip.fill(1)
     chip.faults
+rig.status()
 rig.off()
 rig.wait_off()
 rig.standby()
