@@ -10,6 +10,7 @@ from panelpower import StateError
 from panelpower.el5525 import EL5525
 from panelpower.hv881 import HV881
 from panelpower.max17135 import MAX17135
+from panelpower.port._board_busio import BusioPort
 from panelpower.port._board_machine import MachinePort
 from panelpower.port.clock import Timer, clock_of
 from panelpower_sim import Bench
@@ -116,3 +117,19 @@ def test_a_timer_runs_out_no_sooner_than_asked(bench):
     assert timer.left_ms() == 1
     bench.advance(us=2)
     assert timer.left_ms() == 0
+
+
+def test_a_pwm_is_released_without_being_read():
+    class DeadPWMOut:
+        released = False
+
+        @property
+        def duty_cycle(self):
+            raise ValueError("Object has been deinitialized and can no longer be used.")
+
+        def deinit(self):
+            self.released = True
+
+    pwm = DeadPWMOut()
+    BusioPort().release(pwm)
+    assert pwm.released

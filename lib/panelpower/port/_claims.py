@@ -13,7 +13,8 @@ def release(resource: "Any") -> None:
     """Give back a bus, a pin or a PWM that the runtime made."""
     # `machine` has no claims to give up, and its pins stay driven, which holds the enables low.
     for name in ("try_lock", "switch_to_output", "duty_cycle", "duty_u16"):
-        if hasattr(resource, name):
+        # The class first, since asking the object would read a PWM's duty, which can fail.
+        if hasattr(type(resource), name) or hasattr(resource, name):
             resource.deinit()
             return
 
