@@ -62,7 +62,7 @@ class Image(Registers):
         image = self.image
         strings = len(levels)
         changed = low_bits = 0
-        for index in range(3, -1, -1):
+        for index in range(3, -1, -1):  # so that `count` ends as the first string's
             count = levels[index] if index < strings else 0
             if not count:
                 # Hybrid dimming follows TON1 alone, but no other on-time may be 0.
