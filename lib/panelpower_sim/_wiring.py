@@ -99,7 +99,7 @@ def add_model(
             if source:
                 value = source.get(switch, value)
         options.pop(switch, None)
-        if value not in values and not (type(value) is int and type(values[0]) is int):
+        if value not in values and not (type(value) is int and type(values[-1]) is int):
             raise ValueError("%s: %s must be one of %r" % (cls.KIND, switch, values))
         switches[switch] = value
     wire, upstream = _place(bench, bus, cls.BUS)

@@ -132,3 +132,36 @@ def test_aux():
     assert chip.broken() == ["aux-rate"]
     chip.write("05 9f")
     assert chip.model.frequency == 500
+
+
+@pytest.mark.parametrize(
+    ("reads", "seen"),
+    [("written", "1f 1f 05"), ("applied", "00 1f 1f"), ("zero while off", "00 1f 05")],
+)
+def test_what_levels_read_as(reads, seen):
+    chip = Talk("MAX14521E", levels_read=reads)
+    found = []
+    for messages in (ON[:2], ON[2:], ["06 05"]):
+        chip.write(*messages)
+        found.append(chip.read(6))
+    chip.write("0a 00")
+    assert " ".join(found) == seen
+
+
+@pytest.mark.parametrize(("start", "volts"), [("output", 150), ("level", 300)])
+def test_where_a_ramp_begins_that_interrupts_another(start, volts):
+    chip = Talk("MAX14521E", ramps_from=start)
+    chip.write("04 0f", "06 00 00 00 00", "01 01", "06 df", "0a 00")
+    chip.bench.advance(ms=500)
+    chip.write("06 c0", "0a 00")
+    assert chip.model.voltages[0] == pytest.approx(volts, abs=1)
+
+
+@pytest.mark.breaks_rules
+def test_lamps_that_take_their_frequency_from_aux_need_it_to_run():
+    chip = Talk("MAX14521E", pins={"AUX": 3})
+    chip.bench.net(3).pwm(3200, 0.5)
+    chip.write("05 8f", *ON)
+    assert chip.broken() == []
+    chip.bench.net(3).drive(0)
+    assert chip.broken() == ["aux-stopped"]

@@ -225,3 +225,64 @@ def test_supply_current():
         chip.write(data)
         seen.append(chip.model.supply_current)
     assert seen == [0.8, 0.004, 3]
+
+
+@pytest.mark.parametrize(
+    ("resets", "held"),
+    [("memory", "7f 1e 03 0b"), ("all", "7f 1e 00 0a"), ("nothing", "4b 02 03 0b")],
+)
+def test_a_dip_on_in_alone(resets, held):
+    chip = powered("08 4b", "10 02", "0b 0b", in_dip_resets=resets)
+    chip.write("09 03")
+    chip.model.dip_in(30)
+    chip.bench.advance(ms=29)
+    assert chip.model.rails["POS"] < 1
+    assert not chip.answers()
+    chip.bench.advance(ms=200)
+    assert " ".join(map(chip.read, (0x08, 0x10, 0x09, 0x0B))) == held
+    assert chip.model.power_good == (resets != "all")
+    assert chip.broken() == []
+
+
+def test_a_slow_conversion_keeps_the_old_result():
+    chip = Talk("MAX17135", conversion_us=156_000)
+    chip.write("01 01")
+    chip.model.temperature = 30
+    chip.write("01 00")
+    chip.bench.advance(ms=155)
+    assert (chip.read(0, 2), chip.read(5)) == ("19 00", "01")
+    chip.bench.advance(ms=1)
+    assert (chip.read(0, 2), chip.read(5)) == ("1e 00", "00")
+
+
+def test_diode_flags_that_clear_on_reading_return_with_the_next_conversion():
+    chip = Talk("MAX17135", read_clears_diode=True)
+    chip.model.inject("diode open")
+    assert (chip.read(5), chip.read(5), chip.read(0, 2)) == ("02", "00", "7f c0")
+    chip.bench.advance(ms=1000)
+    assert (chip.read(5), chip.read(5)) == ("02", "00")
+
+
+@pytest.mark.parametrize("constant", [0x00, 0xFF, 0x5A])
+def test_a_chip_without_the_rate_register(constant):
+    chip = Talk("MAX17135", rate_reads=constant)
+    chip.write("0f 07")
+    assert (chip.read(0x0F), chip.model.supply_current) == (f"{constant:02x}", 0.8)
+
+
+@pytest.mark.parametrize(("waits", "ms"), [(False, 140), (True, 652)])
+def test_a_restart_during_the_power_down(waits, ms):
+    chip = powered(restart_waits=waits)
+    chip.write("09 00", "09 01")
+    chip.bench.advance(ms=ms - 1)
+    assert (chip.model.enabled, chip.model.power_good) == (True, False)
+    chip.bench.advance(ms=1)
+    assert chip.model.power_good
+
+
+def test_waking_reloads_the_timing_later():
+    chip = Talk("MAX17135", wake_reload_us=3000)
+    chip.write("01 01", "01 00", "10 02")
+    assert chip.read(0x10) == "02"
+    chip.bench.advance(ms=3)
+    assert chip.read(0x10) == "1e"

@@ -223,3 +223,14 @@ def test_fail_safe():
     en.drive(0)
     en.drive(1)
     assert (chip.model.energized, chip.broken()) == (False, ["fsen-driven"])
+
+
+@pytest.mark.parametrize(
+    ("writes", "brightest"), [(("04 01", "05 00"), 2044), (("05 00", "04 01"), 1024)]
+)
+def test_the_brightest_on_time_between_single_writes(writes, brightest):
+    chip = lit()
+    chip.write("04 00 ff")
+    assert chip.model.take_brightest() == (49152,) * 4
+    chip.write(*writes)
+    assert chip.model.take_brightest()[0] == brightest

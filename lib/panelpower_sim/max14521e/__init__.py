@@ -22,6 +22,8 @@ class MAX14521E(Model):
         ("updates_while_off", (True, False), "the update command acts while EN is 0"),
         ("startup_us", (1000, 0, 5000), "from RB high to the first answer"),
         ("revision", (2, 3), "the low nibble of the identity"),
+        ("levels_read", ("written", "applied", "zero while off"), "what 0x06 to 0x09 read as"),
+        ("ramps_from", ("output", "level"), "where a ramp begins that interrupts another"),
     )
 
     @staticmethod
@@ -121,6 +123,8 @@ class MAX14521E(Model):
                 curve.move(self.bench._now, target, span)
         bad_rate = aux.frequency and not 100_000 <= aux.frequency <= 10_000_000
         self._hold("aux-rate", following and bad_rate, 2000)
+        unclocked = aux.id is not None and not self.frequency  # 0 only in the frequency mode
+        self._hold("aux-stopped", unclocked and self.energized, 2000)
 
     def _finish(self) -> None:
         super()._finish()
@@ -181,12 +185,21 @@ class MAX14521E(Model):
     def _apply(self) -> None:
         self._commanded = self.registers[_LEVEL:_UPDATE]
         if self.enabled or self.switches["updates_while_off"]:
+            if self.switches["ramps_from"] == "level":
+                for curve, old, new in zip(self._curves, self._applied, self._commanded):
+                    if (old ^ new) & 0x1F:
+                        curve.move(self.bench._now, curve.target, 0)
             self._applied = self._commanded
             self._update()
 
     def _read(self) -> int:
         register = self._pointer
         self._pointer = min(register + 1, _RESERVED)
+        if _LEVEL <= register < _UPDATE:
+            if self.switches["levels_read"] == "applied":
+                return self._applied[register - _LEVEL]
+            if self.switches["levels_read"] == "zero while off" and not self.enabled:
+                return 0
         return self.registers[register]
 
     def _stop(self) -> None:

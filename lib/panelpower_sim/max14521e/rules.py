@@ -11,4 +11,5 @@ RULES: dict[str, tuple[tuple[str, ...], str]] = {
     "enable-before-boost": (HISTORY, "enabled before the boost frequency was written"),
     "enable-before-levels": (HISTORY, "enabled before the levels were set"),
     "aux-rate": (WIRING, "the PWM on AUX is outside 100 kHz to 10 MHz in an amplitude mode"),
+    "aux-stopped": (WIRING, "AUX stands still while lit lamps take their frequency from it"),
 }

@@ -16,7 +16,7 @@ _DISCHARGE_US = (1200, 4800, 4800, 1200)  # time constants, with 1 uF and 14 uF
 _CONVERTER_START_US = 5000
 _RAIL_START_US = 10_000
 _FAULT_TIMER_US = 50_000
-_CONVERSION_US = 60_000
+_POWER_DOWN_US = 512_000
 _STORE_US = 110_000
 _PUMPS_START_VOLTS = 7
 _STAGE_LOSS_VOLTS = 1.4  # two diodes
@@ -56,6 +56,12 @@ class MAX17135(Model):
         ("vcom_step_mv", (10, 15), "15 on early silicon"),
         ("answers_while_storing", (True, False), "it acknowledges during a memory write"),
         ("temperature_low_bits", (0, 0x7F), "the don't-care bits of a temperature"),
+        ("in_dip_resets", ("memory", "all", "nothing"), "what `dip_in` loads afresh"),
+        ("conversion_us", (60_000, 156_000), "how long a temperature conversion takes"),
+        ("read_clears_diode", (False, True), "reading the status clears OPEN and SHORT"),
+        ("rate_reads", (None, 0x00, 0xFF, 0x04), "there is no 0x0F, and it reads as this"),
+        ("restart_waits", (False, True), "it ends its 512 ms power-down before it starts again"),
+        ("wake_reload_us", (None, 100, 2000, 6000), "waking the sensor reloads t1 to t8 this late"),
     )
 
     @staticmethod
@@ -84,6 +90,7 @@ class MAX17135(Model):
         self._pump_stages = pump_stages
         self._en_bit = 0 if needs_en_pin else 1
         self._has_in = True
+        self._in_returns_us: int | None = None  # during a dip
         self._starved = 0  # the fault bits of the gate rails that their pumps cannot lift
         self._hvinp_upset = False  # an injected failure made the last change of HVINP
         self._divider_volts = divider_volts  # set by resistors on FBP; None with FBP grounded
@@ -102,12 +109,14 @@ class MAX17135(Model):
         self._load_timing()
         self._pointer = self._word = 0
         self._asked = self._vcom_asked = False
-        self._good_us = 0
+        self._good_us = self._restart_us = 0
+        self._reload_us: int | None = None  # of the timing, after a wake-up
+        self._flags_read_in: int | None = None  # the conversion whose diode flags were cleared
         self._low_since_us: int | None = None
         self._store: tuple[int, int, bytearray, int] | None = None
         self._readings = [0, 0]
         now = self.bench._now
-        self._sensing_us = now if self._ready_us > now else now - _CONVERSION_US
+        self._sensing_us = now if self._ready_us > now else now - self.switches["conversion_us"]
         self._power_down(at_once=True)
 
     def _load_timing(self) -> None:
@@ -128,9 +137,32 @@ class MAX17135(Model):
         self.power_cycle()
         ticker = self.bench.every(arrive, ms=ms)
 
+    def dip_in(self, ms: float) -> None:
+        """Let IN fail for this long from now, while VDD holds."""
+        if ms <= 0:
+            raise ValueError("ms must be above 0")
+        self._in_returns_us = self.bench.now_us + round(ms * 1000)
+        self._surprised = self._surprised or self.enabled
+        self._has_in = False
+        self._store = None
+        self._power_down(at_once=True)
+        if self.switches["in_dip_resets"] != "nothing":
+            self.registers[_DVR] = 0xFF
+        self._update()
+
+    def _end_dip(self) -> None:
+        self._in_returns_us = None
+        self._has_in = True
+        if self.switches["in_dip_resets"] == "all":
+            self._reset()
+        elif self.switches["in_dip_resets"] == "memory":
+            self.registers[_DVR] = self.stored_dvr
+            self._load_timing()
+
     @property
     def enabled(self) -> bool:
-        return self._on
+        waiting = self._asked and not self.registers[_FAULT]  # for the last power-down to end
+        return self._on or waiting
 
     @property
     def power_good(self) -> bool:
@@ -172,6 +204,11 @@ class MAX17135(Model):
             yield name, self._curves[name].at(now), "V"
 
     def _update(self) -> None:
+        if self._in_returns_us is not None and self._reached(self._in_returns_us):
+            self._end_dip()
+        if self._reload_us is not None and self._reached(self._reload_us):
+            self._reload_us = None
+            self._load_timing()
         registers, nets, present = self.registers, self._nets, self.present
         asked = self._is_asked()
         if asked != self._asked and self._sleeps("reloaded"):
@@ -182,7 +219,9 @@ class MAX17135(Model):
         if switched_off:
             self._abort_store()
             self._power_down(at_once=False)
-        elif asked and not self._on and not registers[_FAULT]:
+            if self.switches["restart_waits"]:
+                self._restart_us = self.bench._now + _POWER_DOWN_US
+        elif asked and not self._on and not registers[_FAULT] and self._reached(self._restart_us):
             self._power_up()
         self._watch_rails()
         faulted = registers[_FAULT] & ~_POK
@@ -242,7 +281,7 @@ class MAX17135(Model):
             delay = 0 if at_once else self.registers[_TIMING + slot] * 1000
             self._curves[name].move(now, 0.0, _DISCHARGE_US[index], delay, True)
         for name in ("HVINP", "HVINN"):  # not discharged: they only leak away
-            self._curves[name].move(now, 0.0, 200_000, 0 if at_once else 512_000, True)
+            self._curves[name].move(now, 0.0, 200_000, 0 if at_once else _POWER_DOWN_US, True)
 
     def _watch_rails(self) -> None:
         causes = self._starved
@@ -308,19 +347,32 @@ class MAX17135(Model):
             registers[_STATUS] &= ~1
             return
         elapsed = self.bench._now - self._sensing_us
-        busy = elapsed % (16_000_000 >> (registers[_RATE] & 7)) < _CONVERSION_US
+        conversion_us = self.switches["conversion_us"]
+        busy = elapsed % self._conversion_period_us() < conversion_us
         diode = registers[_STATUS] & 6
-        if elapsed >= _CONVERSION_US:
+        if elapsed >= conversion_us:
             diode = 2 * ("diode open" in self.injected) | 4 * ("diode short" in self.injected)
             for index, celsius in enumerate((self.temperature, self.die_temperature)):
                 halves = max(-256, min(255, round(celsius * 2)))
                 self._readings[index] = halves << 7 & 0xFFFF | self.switches["temperature_low_bits"]
             if diode:
                 self._readings[0] = 0x7FC0
+            if self._flags_read_in == self._last_conversion():
+                diode = 0
         registers[_STATUS] = diode | busy
+
+    def _conversion_period_us(self) -> int:
+        return max(16_000_000 >> (self.registers[_RATE] & 7), self.switches["conversion_us"])
+
+    def _last_conversion(self) -> int:
+        """The number of the last one that has ended since the sensor woke."""
+        since_first = self.bench._now - self._sensing_us - self.switches["conversion_us"]
+        return since_first // self._conversion_period_us()
 
     def _answers(self) -> bool:
         deaf = self._store and not self.switches["answers_while_storing"]
+        if self._in_returns_us is not None and not self.switches["answers_before_in"]:
+            return False
         return not deaf and super()._answers()
 
     def _write(self, byte: int) -> bool:
@@ -350,6 +402,8 @@ class MAX17135(Model):
         good = self.registers[_FAULT] & _POK
         if register == _DVR and not (good or self.switches["vcom_while_off"]):
             return
+        if register == _RATE and self.switches["rate_reads"] is not None:
+            return
         if register == _HVINP:
             # Undoing what noise has done is no mistake.
             if self._on and not self._hvinp_upset:
@@ -358,8 +412,11 @@ class MAX17135(Model):
         elif register == _CONFIG:
             self._sense()
             self._sensing_us = self.bench._now
+            self._flags_read_in = None
             if byte and self.switches["shutdown_resets_timing"]:
                 self._load_timing()
+            if not byte and self.switches["wake_reload_us"] is not None:
+                self._reload_us = self.bench._now + self.switches["wake_reload_us"]
         self.registers[register] = byte
         self._update()
 
@@ -371,6 +428,11 @@ class MAX17135(Model):
             if wide or register == _STATUS:
                 self._sense()
             self._word = self._readings[register >> 2] if wide else self.registers[register]
+            if register == _RATE and self.switches["rate_reads"] is not None:
+                self._word = self.switches["rate_reads"]
+            elif register == _STATUS and self._word & 6 and self.switches["read_clears_diode"]:
+                self.registers[_STATUS] &= 1
+                self._flags_read_in = self._last_conversion()
         elif self._count > 1 + wide:
             self._break("burst", register)
         return self._word >> 8 if wide and self._count == 1 else self._word & 0xFF

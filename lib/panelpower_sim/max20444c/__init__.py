@@ -65,6 +65,7 @@ class MAX20444C(Model):
         self.led_volts = 0.9 * boost_divider - 0.91 if led_volts is None else led_volts
         self.fail_safe_ma = fail_safe_ma
         self.unused_tied = unused_tied  # unused outputs have 12 k to ground, or else are open
+        self._brightest = [0] * 4
 
     def _powered(self) -> bool:
         return self.present and bool(self._nets["EN"].level)
@@ -103,6 +104,12 @@ class MAX20444C(Model):
         """The four on-times, in counts of 50 ns."""
         ton = self.registers[_TON : _TON_LSB + 1]
         return tuple(ton[2 * i] << 10 | ton[2 * i + 1] << 2 | ton[8] >> 2 * i & 3 for i in range(4))
+
+    def take_brightest(self) -> tuple[int, ...]:
+        """Each string's longest on-time between transfers, while enabled, since the last call."""
+        brightest = tuple(self._brightest)
+        self._brightest = list(self.levels) if self.enabled else [0] * 4
+        return brightest
 
     @property
     def period(self) -> int:
@@ -390,3 +397,5 @@ class MAX20444C(Model):
     def _end(self) -> None:
         if self._count > 1:
             self._update()
+            if self.enabled:
+                self._brightest = [max(pair) for pair in zip(self._brightest, self.levels)]
