@@ -233,7 +233,9 @@ def test_a_key_given_twice(check):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "cp1252"])
 def test_as_windows_editors_save_it(check, tmp_path, encoding, newline):
     text = "# 25 °C\n" + PICO
-    assert check(text.replace("\n", newline).encode(encoding)) == check(text)
+    status, printed = check(text.replace("\n", newline).encode(encoding))
+    assert (status, "save it as plain UTF-8" in printed) == (0, True)
+    assert check(text.replace("\n", newline).encode()) == check(text)
     (tmp_path / "saved.py").write_bytes(text.replace("\n", newline).encode(encoding))
     assert boardfile.read(tmp_path / "saved.py").source == text
 

@@ -3,6 +3,7 @@
 import pytest
 
 from panelpower_tools import boardfile
+from panelpower_tools.check import examine
 from panelpower_tools.errors import ToolError
 
 CONST = "from micropython import const\n"
@@ -122,3 +123,33 @@ def test_a_slip_in_a_number_shows_what_to_type(key, typed, right):
 def test_every_such_slip_is_reported_at_once():
     message = refusal('BOARD = {\n"a": 1,5,\n"b": 2,\n"c": [100V, 0],\n}')
     assert [line.split(": write ")[1] for line in message.splitlines()] == ['"a": 1.5', "100"]
+
+
+TYPED = 'BOARD = {\n    "mcu": "rp2040",\n}\n'
+
+
+@pytest.mark.parametrize(
+    ("saved", "cause"),
+    [
+        (TYPED.encode("utf-8-sig"), "it is saved as UTF-8 with a byte-order mark"),
+        (TYPED.encode("utf-16"), "it is saved as UTF-16"),
+        (TYPED.encode("utf-16-le"), "it is saved as UTF-16"),
+        (f"# 25 °C\n{TYPED}".encode("cp1252"), "it is saved as a Windows code page"),
+        (TYPED.replace("    ", "\xa0" * 4).encode(), "line 2 has a no-break space"),
+        (TYPED.replace("}", "\u200b}").encode(), "line 3 has a no-break space or an invisible"),
+        (f"{TYPED}\x1a".encode(), "line 4 has a no-break space or an invisible"),
+        (f"  # mine\n  {TYPED}".replace("\n}", "\n  }").encode(), "line 2 is indented"),
+    ],
+    ids=range(8),
+)
+def test_what_stops_a_board_importing_a_hand_made_copy_is_warned_of(tmp_path, saved, cause):
+    (tmp_path / "saved.py").write_bytes(saved)
+    file = boardfile.read(tmp_path / "saved.py")
+    assert file.board == {"mcu": "rp2040"}
+    warned = [each.message for each in examine(file) if not each.is_error]
+    assert sum(f"made by hand: {cause}" in message for message in warned) == 1
+
+
+@pytest.mark.parametrize("text", [f"# 3.3\xa0V\n{TYPED}", TYPED.replace("\n", "\r\n"), TYPED[:-1]])
+def test_what_a_board_imports_is_not_warned_of(text):
+    assert boardfile.parse(text, "FILE").obstacles == []

@@ -20,6 +20,8 @@ class BoardFile:
     """Each key that a later one overrides, with the line of the one that is lost."""
     constants: dict[str, object] = field(default_factory=dict)
     """What else the file sets, by name."""
+    obstacles: list[str] = field(default_factory=list)
+    """What may stop a device importing the file as it was saved, each with its remedy."""
     lines: dict[KeyPath, int] = field(default_factory=dict, repr=False)
 
     def line_of(self, keys: KeyPath) -> int:

@@ -14,6 +14,8 @@ from .wiring import wiring_table
 
 __all__ = ["Finding", "cautions", "examine", "require_valid", "wiring_table"]
 
+_BY_HAND = "deploy mends this file, but a board may not import a copy that is made by hand"
+
 
 def examine(file: BoardFile, runtime: str | None = None) -> list[Finding]:
     """Every error and warning, in the order of the file.
@@ -40,6 +42,7 @@ def _findings(file: BoardFile, runtime: str | None) -> list[Finding]:
     board = pins.numbered(file.board)
     refusals = [*shape.problems(board), *settings.problems(board)]
     found = [
+        *(warning((), f"{_BY_HAND}: {obstacle}") for obstacle in file.obstacles),
         *shape.duplicates(file),
         *(hints.added(finding, board) for finding in refusals),
         *_for_the_controller(board),
