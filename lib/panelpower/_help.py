@@ -40,6 +40,14 @@ def _print(text: str) -> None:
         print("  " + names + (" " * gap if gap > 1 else "\n  " + " " * _NAMES_WIDTH) + meaning)
 
 
+def _has_brightness(chip: "Any") -> bool:
+    # On a board, hasattr() is true even for a property that raises AttributeError.
+    try:
+        return chip.brightness is not None
+    except AttributeError:
+        return False
+
+
 def _introduce(name: str, chip: "Any") -> list[str]:
     """Print a chip's heading, and return its own lines, the most useful first."""
     try:
@@ -56,7 +64,7 @@ def _overview(rig: "Any") -> None:
     _print(_RIG)
     for name in rig:
         lines = _introduce(name, rig[name])
-        if hasattr(rig[name], "brightness"):
+        if _has_brightness(rig[name]):
             _print(_LIGHTS)
         for line in lines[:1]:
             _print(line)
@@ -72,7 +80,7 @@ def show(rig: "Any", subject: "Any") -> None:
         chip = rig[name]
         if subject is chip or (isinstance(subject, str) and subject == name):
             lines = _introduce(name, chip)
-            if hasattr(chip, "brightness"):
+            if _has_brightness(chip):
                 _print(_LIGHTS)
             if hasattr(chip, "max_level"):
                 _print(_CHANNELS)

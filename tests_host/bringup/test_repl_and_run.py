@@ -113,6 +113,12 @@ print("LOADED", "panelpower._help" in sys.modules, "voltages" in dir(lamps))
     assert "store_vcom(confirm=True)" in printed
 
 
+def test_help_on_micropython_offers_references_no_brightness():
+    code = "from panelpower.repl import *\nhelp()\nhelp(gamma)"
+    printed = on_micropython(code, board=shipped(only=["gamma"]))
+    assert printed.count("voltages=") == 2 and "brightness" not in printed
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_help_names_all_that_a_chip_can_do_and_nothing_else(lab, capsys, kind):
     chip, _ = lab.chip(kind)
