@@ -4,9 +4,11 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 import pytest
+from packaging.requirements import Requirement
 
 from panelpower_tools import paths
 
@@ -45,6 +47,27 @@ def test_the_installed_command(tmp_path, source):
     )
     run(site / "bin" / "panelpower", "deploy", "--board", "pico", "--drive", drive)
     assert (drive / "code.py").read_bytes() == paths.STARTUP.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "has_wheel"),
+    [
+        ("linux", "x86_64", True),
+        ("linux", "aarch64", True),
+        ("linux", "armv7l", True),
+        ("darwin", "arm64", True),
+        ("win32", "AMD64", True),
+        ("linux", "armv6l", False),
+        ("linux", "riscv64", False),
+        ("win32", "ARM64", False),
+        ("freebsd14", "amd64", False),
+    ],
+)
+def test_mpy_cross_is_required_only_where_it_has_a_wheel(system, machine, has_wheel):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    required = {each.name: each for each in map(Requirement, project["dependencies"])}
+    computer = {"sys_platform": system, "platform_machine": machine}
+    assert required["mpy-cross"].marker.evaluate(computer) == has_wheel
 
 
 def test_python_dash_m_pytest_works_despite_code_py():
