@@ -1,4 +1,4 @@
-"""Timers and pin interrupts, whose callbacks run between the calls of a program."""
+"""Timers and pin interrupts, whose callbacks run between the calls of a program; and sleep."""
 
 from ._machine_pins import Pin, resolve
 
@@ -84,6 +84,20 @@ def enable_irq(state: int) -> None:
     events = scheduler(resolve(None))
     events.held = bool(state)
     events.run()
+
+
+def light_sleep(bench: "Bench", wait: "Callable[[], object]") -> None:
+    """Call `wait` with every PWM that reaches a chip standing still, as a light sleep may."""
+    running = [net for net in bench.nets.values() if net.frequency and net.ends]
+    stopped = [(net, net.frequency, net.duty, net.read()) for net in running]
+    for net, _, _, level in stopped:
+        net.drive(level)
+    try:
+        wait()
+    finally:
+        for net, frequency, duty, level in stopped:
+            if (net.frequency, net.driven) == (0, level):  # or a callback has set it since
+                net.pwm(frequency, duty)
 
 
 class Timer:
