@@ -1,12 +1,16 @@
 """Describe the public interface of whichever panelpower is installed, a line for each name.
 
-To freeze a release, run this with it installed, and add the output to this folder.
+To freeze a release, run this with it installed, and add the output to this folder. It leaves out
+what the architecture note calls the protocol, a driver's facts in capitals, and the package's own
+helpers that the manual does not name.
 """
 
 import argparse
 import importlib
 import inspect
 import pkgutil
+import re
+from pathlib import Path
 
 import panelpower
 import panelpower_sim
@@ -18,13 +22,33 @@ HOST_MODULES = ("simulate", "emulator", "observe", "cli")
 # Importing `repl` loads a board, and `machine` needs a bench. A chip's own self-test and help
 # are for the package alone.
 NOT_DESCRIBED = ("repl", "machine", "help")
+DOCS = Path(__file__).parents[2] / "docs"
+ARCHITECTURE = DOCS / "contributing" / "architecture.md"
+
+
+def names_in(text):
+    """The words that a page sets as code."""
+    code = re.findall(r"```.*?```|`[^`\n]+`", text, re.DOTALL)
+    return set(re.findall(r"\w+", " ".join(code)))
+
+
+def protocol():
+    table = ARCHITECTURE.read_text().partition("### The protocol")[2].partition("\n## ")[0]
+    return names_in(" ".join(re.findall(r"^\|[^|]*", table, re.MULTILINE)))
+
+
+def manual():
+    pages = [page for page in DOCS.rglob("*.md") if page != ARCHITECTURE]
+    return names_in("\n".join(page.read_text() for page in pages))
 
 
 def modules():
     for package in (panelpower, panelpower_sim):
         yield package.__name__
         for found in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
-            if "._" not in found.name and found.name.rpartition(".")[2] not in NOT_DESCRIBED:
+            parent, _, name = found.name.rpartition(".")
+            is_a_chips = name == "selftest" and parent != package.__name__
+            if "._" not in found.name and name not in NOT_DESCRIBED and not is_a_chips:
                 yield found.name
     yield from (f"{panelpower_tools.__name__}.{name}" for name in HOST_MODULES)
 
@@ -44,8 +68,12 @@ def is_ours(member):
 
 
 def members(name, cls):
+    is_firmware = name.startswith(("panelpower.", "panelpower:"))
+    unpromised = protocol() if is_firmware else ()
     for key in dir(cls):
         member = inspect.getattr_static(cls, key)
+        if key in unpromised or (is_firmware and key.isupper()):
+            continue
         if inspect.isfunction(member) and key[0] != "_":
             yield f"{name}.{key}{arguments(member)}"
         elif key[0] != "_" and not hasattr(BaseException, key):
@@ -53,12 +81,15 @@ def members(name, cls):
 
 
 def names():
+    named = manual() | {"Rig"}  # which the manual calls a rig
     for module_name in modules():
         yield module_name
         module = importlib.import_module(module_name)
         for key, member in sorted(vars(module).items()):
-            home = getattr(member, "__module__", "")
+            home = getattr(member, "__module__", None) or ""
             is_package = hasattr(module, "__path__") and home.startswith(module_name)
+            if key not in named and (home.partition(".")[0] == "panelpower" or "._" in home):
+                continue
             if key[0] != "_" and is_ours(member) and (home == module_name or is_package):
                 yield f"{module_name}:{key}{arguments(member)}"
                 if inspect.isclass(member):
