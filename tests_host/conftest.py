@@ -19,6 +19,7 @@ settings.load_profile("seeded")
 
 
 STYLES = ("blinka", "machine")
+LONG_TEST_S = 3600  # the time limit of a sweep or a test on the emulator, on a busy machine
 
 
 @pytest.fixture(params=STYLES)
@@ -31,6 +32,9 @@ def lab(request):
 def pytest_collection_modifyitems(items):
     """The usual run takes each case of a `lab` test in one style. The other is exhaustive."""
     for item in items:
+        is_long = item.get_closest_marker("exhaustive") or "firmware" in item.fixturenames
+        if is_long and not item.get_closest_marker("timeout"):
+            item.add_marker(pytest.mark.timeout(LONG_TEST_S))
         style = getattr(item, "callspec", None) and item.callspec.params.get("lab")
         if style in STYLES:
             case = item.name.replace(f"[{style}", "[", 1)

@@ -1,6 +1,6 @@
 """A passing disturbance changes nothing that a user can see, and a real fault is still acted on.
 
-`pytest tests_host/faults/test_noise.py -m exhaustive -k soak -s` prints the soak's figures.
+`pytest tests_host/faults/test_noise.py -m soak -s` runs the full soak, and prints its figures.
 """
 
 import itertools
@@ -226,9 +226,15 @@ def test_a_short_soak_of_a_board_without_ride_out_ms():
     Soak(1, shipped()).run(5000)
 
 
-@pytest.mark.exhaustive
-def test_a_soak_of_the_shipped_board_for_a_million_polls():
-    Soak(2, runpy.run_path(str(paths.BOARDS / "pico.py"))["BOARD"]).run(1_000_000)
+@pytest.mark.parametrize(
+    "polls",
+    [
+        pytest.param(40_000, marks=pytest.mark.exhaustive),
+        pytest.param(1_000_000, marks=[pytest.mark.soak, pytest.mark.timeout(4 * 3600)]),
+    ],
+)
+def test_a_soak_of_the_shipped_board(polls):
+    Soak(2, runpy.run_path(str(paths.BOARDS / "pico.py"))["BOARD"]).run(polls)
 
 
 WRITES_WHILE_OFF = [
