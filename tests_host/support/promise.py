@@ -1,6 +1,5 @@
 """The promise about faults, as checks on a rig and its models."""
 
-import inspect
 import itertools
 
 from panelpower.rig import Rig
@@ -14,22 +13,6 @@ PROTOCOL |= {"unlatch", "lend_ramps", "derate"}
 def public_names(cls):
     """The names of a class that are for programs."""
     return {name for name in dir(cls) if name[0].islower()} - PROTOCOL
-
-
-def operations_of(cls):
-    """Every public way to use a class: "name()", "name" to read, and "name=" to assign."""
-    found = set()
-    for name in dir(cls):
-        member = inspect.getattr_static(cls, name)
-        if name in ("__setitem__", "__getitem__", "__exit__", "__repr__", "__init__"):
-            found.add(name + "()")
-        elif name not in public_names(cls):
-            continue
-        elif isinstance(member, property):
-            found |= {name} if member.fset is None else {name, name + "="}
-        else:
-            found.add(name + "()")
-    return found
 
 
 def shown(model):

@@ -1,0 +1,114 @@
+"""Every public operation of a driver or a rig, found by inspection, and how to perform each."""
+
+import inspect
+import re
+from functools import cache
+from pathlib import Path
+
+from panelpower.rig import Rig
+
+from .promise import PROTOCOL, finish
+
+_SPECIAL = ("__setitem__", "__getitem__", "__exit__", "__repr__", "__init__")
+SWITCH_OFF = ("off()", "poll_off()", "deinit()", "standby()", "wait_off()", "__exit__()", "reset()")
+VALUES = {
+    "auto_write": False,
+    "brightness": 0.7,
+    "boost_frequency": 1_000_000,
+    "conversion_rate": 4,
+    "current": 80,
+    "max_current": 50,
+    "damping": True,
+    "dimming": lambda chip: "internal" if chip.dimming == "external" else "external",
+    "fault_mask": ["open"],
+    "frequency": 400,
+    "hybrid_threshold": 0.25,
+    "levels": lambda chip: [chip.max_level // 3 + 1] * len(chip),
+    "oscillator_frequency": 30_000,
+    "phase_shift": False,
+    "power_down_ms": {"GVDD": 9, "POS": 7, "NEG": 5, "GVEE": 3},
+    "power_up_ms": {"GVDD": 3, "POS": 5, "NEG": 7, "GVEE": 9},
+    "pwm_frequency": 1220,
+    "ramp_ms": 62.5,
+    "sensor_enabled": False,
+    "short_threshold": 3,
+    "slope": "fast",
+    "source_voltage": 11,
+    "spread_spectrum": lambda chip: 3 if hasattr(chip, "current") else 8,
+    "vcom": -2.0,
+    "vcom_enabled": False,
+    "voltages": lambda chip: [12] * len(chip),
+}
+
+
+def in_steps(start, poll, **keywords):
+    def call(chip, bench):
+        getattr(chip, start)(**keywords)
+        finish(getattr(chip, poll), bench)
+
+    return call
+
+
+def held_back(chip, bench):
+    chip.auto_write = False
+    chip.fill(12)
+    chip.show()
+
+
+CALLS = {
+    "__exit__": lambda chip, bench: chip.__exit__(None, None, None),
+    "__getitem__": lambda chip, bench: chip["gamma" if isinstance(chip, Rig) else 0],
+    "__repr__": lambda chip, bench: repr(chip),
+    "__setitem__": lambda chip, bench: chip.__setitem__(1, chip.max_level - 1),
+    "audio": lambda chip, bench: chip.audio("frequency", divider=4),
+    "bus": lambda rig, bench: rig.bus("i2c") and None,
+    "wait_off": lambda chip, bench: chip.off() or chip.wait_off(),
+    "poll_off": lambda chip, bench: chip.off() or finish(chip.poll_off, bench),
+    "fill": lambda chip, bench: chip.fill(11),
+    "set_voltage": lambda chip, bench: chip.set_voltage(20, 5),
+    "show": held_back,
+    "start_on": in_steps("start_on", "poll_on"),
+    "start_measure": in_steps("start_measure", "poll_measure"),
+    "store_vcom": lambda chip, bench: chip.store_vcom(confirm=True),
+    "store_timing": lambda chip, bench: chip.store_timing(confirm=True),
+    "start_store_vcom": in_steps("start_store_vcom", "poll_store", confirm=True),
+    "start_store_timing": in_steps("start_store_timing", "poll_store", confirm=True),
+}
+
+
+@cache
+def _names_in_the_manual():
+    pages = (Path(__file__).parents[2] / "docs").glob("*.md")
+    spans = [span for page in pages for span in re.findall(r"`([^`\n]+)`", page.read_text())]
+    return {name for span in spans for name in re.findall(r"\b[a-z]\w*", span)}
+
+
+def operations_of(cls):
+    """Each use of a class that the manual names: "name()", "name" to read, "name=" to assign."""
+    found = set()
+    for name in dir(cls):
+        member = inspect.getattr_static(cls, name)
+        if name not in _SPECIAL and (name in PROTOCOL or name not in _names_in_the_manual()):
+            continue
+        if callable(member):
+            found.add(name + "()")
+        else:
+            found |= {name, name + "="} if getattr(member, "fset", None) else {name}
+    if cls.__name__ == "EL5525":
+        found -= {"brightness", "brightness="}  # it makes no light
+    # The calls that start something poll it to its end.
+    return sorted(found - {"poll_on()", "poll_measure()", "poll_store()"})
+
+
+def perform(operation, subject, bench):
+    """A new operation with arguments, or a new setting, fails here until it is in the tables."""
+    name = operation.rstrip("=()")
+    if operation.endswith("="):
+        value = VALUES[name]
+        if name == "dimming":  # the same value when it is called again
+            value = bench.__dict__.setdefault("dimming", value(subject))
+        return setattr(subject, name, value(subject) if callable(value) else value)
+    if name in CALLS:
+        return CALLS[name](subject, bench)
+    member = getattr(subject, name)
+    return member() if operation.endswith("()") else member
