@@ -26,18 +26,6 @@ def duration(name: str, ms: float, shortest: int = 0) -> int:
     return round(within(name, ms, shortest, _DAY_MS))
 
 
-def pairs(name: str, rows: "Any", meaning: str) -> "Any":
-    """`rows`, if it is a list or tuple of one or more pairs."""
-    if not (
-        isinstance(rows, (list, tuple))
-        and all(isinstance(row, (list, tuple)) and len(row) == 2 for row in rows)
-    ):
-        raise TypeError("%s must be a list of (%s) pairs, not %r" % (name, meaning, rows))
-    if not rows:
-        raise ValueError("%s needs at least one (%s) pair" % (name, meaning))
-    return rows
-
-
 def channels_of(chip: "Any", channels: "Any") -> list[int]:
     """None for all, one index or several, as a list of indices from 0."""
     count = len(chip)

@@ -1,4 +1,22 @@
-"""A value that follows another along straight lines between points."""
+"""Rows of pairs, and a value that follows another along straight lines between them."""
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def pairs(name: str, rows: "Any", meaning: str) -> "Any":
+    """`rows`, if it is a list or tuple of one or more pairs."""
+    if not (
+        isinstance(rows, (list, tuple))
+        and all(isinstance(row, (list, tuple)) and len(row) == 2 for row in rows)
+    ):
+        raise TypeError("%s must be a list of (%s) pairs, not %r" % (name, meaning, rows))
+    if not rows:
+        raise ValueError("%s needs at least one (%s) pair" % (name, meaning))
+    return rows
 
 
 class Table:

@@ -6,6 +6,7 @@ loop has no way to carry on after an error, so they ride out a passing disturban
 
 from micropython import const
 
+from ._lightness import level_of
 from ._ranges import channels_of, within
 from .errors import BusError, StateError
 from .noise import ride_out
@@ -41,15 +42,11 @@ class _Lamps:
         """Darken these channels. The chip stays on."""
         self._light([0] * len(self._channels))
 
-    def _level(self, brightness: float) -> int:
-        # As the chip's own `brightness`, anything above 0 is lit.
-        return max(1, round(brightness * self._chip.max_level)) if brightness else 0
-
     def _light(self, brightnesses: "Sequence[float]") -> None:
         chip = self._chip
         levels = list(chip.levels)
         for channel, brightness in zip(self._channels, brightnesses):
-            levels[channel] = self._level(brightness)
+            levels[channel] = level_of(brightness, chip.max_level)
         try:
             chip.levels = levels
             if not chip.auto_write:

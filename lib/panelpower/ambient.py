@@ -4,11 +4,10 @@ from math import log
 
 from micropython import const
 
-from ._lightness import brightness_of, lightness_of
-from ._ranges import channels_of, duration, pairs, within
-from ._table import Table
+from ._lightness import brightness_of, level_of, lightness_of
+from ._ranges import channels_of, duration, within
+from ._table import Table, pairs
 from .errors import PanelPowerError
-from .fade._track import Leg
 from .port.clock import elapsed_ms
 
 TYPE_CHECKING = const(False)
@@ -44,7 +43,8 @@ class AmbientFollower:
         self._points = {}
         rows = []
         for lux, brightness in pairs("curve", curve, "lux, brightness"):
-            lightness = lightness_of(within("a curve's brightness", brightness, 0, 1))
+            brightness = within("a curve's brightness", brightness, 0, 1)
+            lightness = lightness_of(brightness)
             self._points[lightness] = brightness
             rows.append((_log_of(lux), lightness))
         self._curve = Table("curve", rows)
@@ -117,7 +117,7 @@ class AmbientFollower:
     def _rests_elsewhere(self, target: float) -> bool:
         # The program has stopped the fade, or set a level of its own.
         chip = self._fader.chip
-        level = Leg(target, 0, chip.max_level).level
+        level = level_of(target, chip.max_level)
         return not self._fader.busy and any(chip[channel] != level for channel in self._channels)
 
 

@@ -2,8 +2,8 @@
 
 from micropython import const
 
-from ._ranges import duration, pairs, within
-from ._table import Table
+from ._ranges import duration, within
+from ._table import Table, pairs
 from .errors import BusError, ConfigError, FaultError, PanelPowerError, StateError
 from .noise import ride_out
 from .port.clock import elapsed_ms

@@ -2,7 +2,8 @@
 
 from micropython import const
 
-from ._ranges import pairs, within
+from ._ranges import within
+from ._table import pairs
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

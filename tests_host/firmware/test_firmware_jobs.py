@@ -65,10 +65,10 @@ def test_no_frame_allocates(pico):
 def test_the_largest_products_need_no_heap(pico):
     output = pico.run("""
         import gc
-        from panelpower.fade._track import Leg, Track
+        from panelpower.fade._pattern import Leg, Pattern, Rounds
         def count(ms):
-            legs = [Leg(1, ms, 201_000), Leg(0, ms, 201_000), Leg(0, 0, 201_000)]
-            track = Track(legs[2], legs, None, 2**29 - 5)
+            pattern = Pattern(((1, ms), (0, ms)), None, 0, None, 201_000)
+            track = Rounds(2**29 - 5, Leg(0, 0, 201_000), pattern, 0)
             now, step, highest = 2**29 - 5, ms // 16, 0
             gc.collect()
             before = gc.mem_alloc()

@@ -5,7 +5,8 @@ import itertools
 import pytest
 
 from panelpower._lightness import FULL, level_at
-from panelpower.fade._track import Leg, Track
+from panelpower.fade._pattern import Pattern, Rounds
+from panelpower.fade._track import Leg
 from support.jobs_bench import cie_lightness
 
 LARGEST = 201_000  # the backlight's max_level, with DIM at 100 Hz
@@ -66,9 +67,9 @@ def test_the_curve_is_cie_lightness_in_small_integers():
 @pytest.mark.parametrize("ms", [1, 1000, 32_767, 32_768, 65_535, 3_600_000, DAY_MS // 2])
 @pytest.mark.parametrize("repeat", [None, 1_000_000])
 def test_a_track_stays_in_small_integers(ms, repeat):
-    legs = [Leg(brightness, time, LARGEST) for brightness, time in ((1, ms), (0, ms), (0, 0))]
+    pattern = Pattern(((1, ms), (0, ms)), repeat, 0, None, LARGEST)
     now = 2**30 - 1  # MicroPython's ticks are about to wrap
-    track = Track(Leg(0, 0, LARGEST), legs, repeat, Small(now))
+    track = Rounds(Small(now), Leg(0, 0, LARGEST), pattern, 0)
     levels = []
     for gap in itertools.chain([ms - 1, 1, ms - 1, 1], [ms // 3 + 1] * 9, [2**29 - 1] * 3):
         now = (now + gap) % 2**30

@@ -54,7 +54,7 @@ def test_other_fades_are_stepped_with_no_ramp_to_lag_behind(fader, bench, ms, op
     assert bench["lamps"].ramp_ms == USERS
 
 
-@pytest.mark.parametrize("second_ms", [125, 300], ids=["hardware", "stepped"])
+@pytest.mark.parametrize("second_ms", [250, 300])
 def test_taking_over_in_mid_ramp_does_not_flash(fader, bench, second_ms):
     fader.start(1, 250)
     drive(fader, bench, 105)
@@ -67,11 +67,22 @@ def test_taking_over_in_mid_ramp_does_not_flash(fader, bench, second_ms):
     assert bench["lamps"].ramp_ms == USERS
 
 
-def test_a_ramp_follows_on_from_a_fade_that_was_never_sent(fader, bench):
+def test_a_lamp_that_is_not_at_rest_is_stepped(fader, bench):
     fader.start(1, 0)
     fader.start(0, 1000)
     drive(fader, bench, 500)
-    assert bench["lamps"].voltages[0] == pytest.approx(TOP_VOLTS / 2, abs=1)
+    assert bench["lamps"].ramp_ms == (0,) * 4
+    assert bench["lamps"].voltages[0] == pytest.approx(0.18 * TOP_VOLTS, abs=STEP_VOLTS)
+
+
+@pytest.mark.parametrize("ms", [250, 500, 1000])
+def test_a_fade_to_a_wavering_end_arrives_though_asked_for_anew_in_each_turn(fader, bench, ms):
+    fader.to(1, 0)
+    for turn in range(500):
+        fader.start(0.05 + turn % 2 / 1000, ms)
+        fader.update()
+        bench.advance(ms=10)
+    assert bench["lamps"].voltages == pytest.approx([STEP_VOLTS] * 4)
 
 
 def test_stop_in_mid_ramp_holds_the_lamp_there(fader, bench):
@@ -121,15 +132,15 @@ def test_the_users_ramps_survive_a_failure_of_any_transfer(kind):
     assert skip > 15
 
 
-def test_update_owes_the_ramps_after_a_bus_error(fader, bench):
+def test_ramps_that_could_not_be_given_back_go_with_the_next_level(fader, bench):
     fader.start(1, 250)
     bench.advance(ms=260)
     bench.fail("dead")
     with pytest.raises(BusError):
         fader.update()
     bench.mend()
-    drive(fader, bench, 25)
-    assert not fader.busy
+    assert not fader.update()
+    fader.chip.fill(3)
     assert bench["lamps"].ramp_ms == USERS
 
 
@@ -147,7 +158,7 @@ def test_a_slow_start_does_not_cut_the_ramp_short(rig, bench):
     assert bench["lamps"].ramp_ms == (0,) * 4
 
 
-@pytest.mark.parametrize("ms", [900, 1000], ids=["stepped", "hardware"])
+@pytest.mark.parametrize("ms", [900, 1000])
 @pytest.mark.parametrize("begun_by", ["start_on", "a level"])
 def test_a_fade_out_takes_over_a_ramp_that_the_program_began(rig, bench, begun_by, ms):
     lamps = rig.lamps

@@ -1,6 +1,7 @@
 """The pico board on virtual chips, for the tests of fades and e-paper jobs."""
 
 import runpy
+import sys
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -48,3 +49,26 @@ def drive(fader, bench, ms):
         fader.update()
         bench.advance(ms=1)
     fader.update()
+
+
+def interrupted(call, line, callback, path="/panelpower/"):
+    """Make `call`, with `callback` before that line of those it runs in files with `path` in their
+    name. False if it has too few lines.
+    """
+    lines = 0
+
+    def trace(frame, event, _):
+        nonlocal lines
+        if event == "line":
+            lines += 1
+            if lines == line + 1:
+                callback()
+        return trace if path in frame.f_code.co_filename else None
+
+    earlier = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        call()
+    finally:
+        sys.settrace(earlier)
+    return lines > line

@@ -5,38 +5,35 @@ A fade only ever changes levels: switching the chip on and off stays with the pr
 
 from micropython import const
 
-from .._ranges import channels_of, duration, pairs, within
+from .._lightness import level_of
+from .._ranges import channels_of, duration, within
 from ..errors import BusError, PanelPowerError, StateError
-from ..noise import ride_out
 from ..port.clock import elapsed_ms
 from ._track import Leg, Track
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Iterable, Sequence
     from typing import Any, Protocol
 
     from .._core.channels import Channels
 
     Chosen = int | Sequence[int] | None
+    Goals = dict[int, tuple[Any, int]]  # by channel: (brightness, ms) or (pattern, delay)
 
     class Ramps(Protocol):
         """What `lend_ramps()` gives, on a chip that can move its levels by itself."""
 
-        fading: int
-
-        def fitting(self, ms: int) -> float: ...
-        def level(self, lamp: int) -> int | None: ...
-        def take(self, lamps: int, ramp: float, ways: dict[int, tuple[int, int]]) -> None: ...
-        def stop(self, lamps: int) -> None: ...
-        def give_back(self, lamps: int) -> None: ...
+        def send(self, levels: dict[int, int], ms: int, tracks: list[Any]) -> bool: ...
+        def hold(self, lamps: Iterable[int], tracks: list[Any]) -> None: ...
+        def give_back(self, tracks: list[Any]) -> None: ...
 
 
 class Fader:
     """Runs all the fades of one chip, and sends them as one update every `frame_ms`.
 
     Brightness is linear, 0.0 to 1.0, as the chip's own. `channels` is None for all of them, one
-    index, or several.
+    index, or several. A callback may call `start()`, `play()`, `stop()` and `update()`.
     """
 
     def __init__(
@@ -50,11 +47,12 @@ class Fader:
         self._clock = chip.clock
         self._frame_ms = duration("frame_ms", frame_ms, 1)
         self._framed = self._clock.ticks_ms() - self._frame_ms  # when the last frame was
-        self._max_level = chip.max_level
         self._levels = [0] * len(chip)
+        self._goals: list[Any] = [None] * len(chip)  # what each channel was last asked for
         self._tracks: list[Any] = [None] * len(chip)  # channels that move as one share theirs
-        self._together = False  # all the channels do
-        self._busy = 0  # a bit for each channel with a track
+        self._common: Track | None = None  # the track, if all the channels do
+        self._in_use = False  # by a frame or a request, which a callback must not disturb
+        self._requests: list[tuple[Any, ...]] = []  # those that have to wait for that
         self._hardware_ramps = hardware_ramps
         self._ramps: Ramps | None = None
         if hasattr(chip, "lend_ramps"):
@@ -73,7 +71,7 @@ class Fader:
     @property
     def busy(self) -> bool:
         """Whether any fade is under way."""
-        return self._busy != 0
+        return any(self._tracks) or any(self._requests)
 
     def to(
         self, brightness: "float | Sequence[float]", ms: float, channels: "Chosen" = None
@@ -85,31 +83,19 @@ class Fader:
     def start(
         self, brightness: "float | Sequence[float]", ms: float, channels: "Chosen" = None
     ) -> None:
-        """Begin a fade from the present level to one brightness, or to one for each channel."""
+        """Begin a fade from the present level to one brightness, or to one for each channel.
+
+        A channel that is already on this very fade carries on with it.
+        """
         chosen = channels_of(self._chip, channels)
         ms = duration("ms", ms)
-        ends: Any = brightness
-        if not isinstance(ends, (list, tuple)):
-            ends = [ends] * len(chosen)
-        elif len(ends) != len(chosen):
+        ends = brightness if isinstance(brightness, (list, tuple)) else [brightness] * len(chosen)
+        if len(ends) != len(chosen):
             raise ValueError(
                 "brightness must be one value or %d, not %d" % (len(chosen), len(ends))
             )
-        self._follow_max_level()
-        ramp = self._ramps.fitting(ms) if self._ramps and self._hardware_ramps else 0
-        if ramp:
-            ms += 2  # ticks are whole: the ramp must be over before the user's is put back
-        legs = {end: self._legs(((end, ms),), 0) for end in set(map(_brightness, ends))}
-        self._check_ganged(chosen, len(legs) > 1)
-        now = self._clock.ticks_ms()
-        shared: dict[tuple, Track] = {}
-        tracks = []
-        ways = {}
-        for channel, end in zip(chosen, ends):
-            origin = self._origin(channel, now, 0)
-            tracks.append(_shared_track(shared, origin, legs[end], 1, now))
-            ways[channel] = origin.level, legs[end][0].level
-        self._launch(chosen, tracks, ramp, ways)
+        goals = [(within("brightness", end, 0, 1), ms) for end in ends]
+        self._request(self._fade, self._by_channel(chosen, goals), ms)
 
     def play(
         self,
@@ -126,25 +112,14 @@ class Fader:
         `pause_ms` comes between two rounds, and each channel starts `stagger_ms` after the one
         before. They start from the present level, unless `begin_at` gives a brightness.
         """
+        from ._pattern import Pattern, Rounds
+
         chosen = channels_of(self._chip, channels)
-        self._follow_max_level()
-        legs = self._legs(pairs("steps", steps, "brightness, ms"), duration("pause_ms", pause_ms))
-        if repeat is not None and type(within("repeat", repeat, 1, 1_000_000)) is not int:
-            raise TypeError("repeat must be an integer or None, not %r" % repeat)
-        duration("the time of one round", sum(leg.ms for leg in legs), int(repeat != 1))
-        stagger_ms = duration("stagger_ms", stagger_ms)
-        self._check_ganged(chosen, stagger_ms > 0 and len(chosen) > 1)
-        now = self._clock.ticks_ms()
-        shared: dict[tuple, Track] = {}
-        tracks = []
-        for place, channel in enumerate(chosen):
-            delay = duration("the last channel's delay", place * stagger_ms)
-            if begin_at is None:
-                origin = self._origin(channel, now, delay)
-            else:
-                origin = Leg(within("begin_at", begin_at, 0, 1), delay, self._max_level)
-            tracks.append(_shared_track(shared, origin, legs, repeat, now))
-        self._launch(chosen, tracks, 0, {})
+        pattern = Pattern(steps, repeat, pause_ms, begin_at, self._chip.max_level)
+        step_ms = duration("stagger_ms", stagger_ms)
+        duration("the last channel's delay", (len(chosen) - 1) * step_ms)
+        goals = [(pattern, place * step_ms) for place in range(len(chosen))]
+        self._request(self._launch, self._by_channel(chosen, goals), Rounds)
 
     def update(self) -> bool:
         """Send a frame if one is due. True while a fade is under way.
@@ -152,25 +127,26 @@ class Fader:
         It waits only to ride out a disturbance of the bus. If that lasts, it raises BusError; the
         fades stand, and the next frame sends all that is owed.
         """
-        if self._busy:
-            now = self._clock.ticks_ms()
-            if elapsed_ms(now, self._framed) >= self._frame_ms:
-                self._framed = now
-                try:
+        if not self._in_use and (self._common is not None or any(self._tracks)):
+            try:
+                self._in_use = True
+                now = self._clock.ticks_ms()
+                if elapsed_ms(now, self._framed) >= self._frame_ms:
                     self._frame(now)
-                except BusError:
-                    self._send_again()
-        return self._busy != 0
+            finally:
+                self._in_use = False
+        if self._requests:
+            self._serve()
+        return self._common is not None or self.busy
 
     def wait(self, channels: "Chosen" = None) -> None:
         """Update until these channels have arrived. An exception stops them where they are."""
-        mask = _mask(channels_of(self._chip, channels))
-        tracks = list(self._tracks)
+        found = self._goals_to_await(channels)
         try:
-            while self.update() and self._busy & mask:
+            while self._update_for(found):
                 self._clock.sleep_ms(self._until_frame_ms())
         except BaseException:
-            self._abandon(mask, tracks)
+            self._abandon(found)
             raise
 
     async def run(self, channels: "Chosen" = None) -> None:
@@ -178,140 +154,164 @@ class Fader:
         import asyncio
 
         sleep_ms = getattr(asyncio, "sleep_ms", None) or (lambda ms: asyncio.sleep(ms / 1000))
-        mask = _mask(channels_of(self._chip, channels))
-        tracks = list(self._tracks)
+        found = self._goals_to_await(channels)
         try:
-            while self.update() and self._busy & mask:
+            while self._update_for(found):
                 await sleep_ms(self._until_frame_ms())
         except BaseException:
-            self._abandon(mask, tracks)
+            self._abandon(found)
             raise
 
     def stop(self, channels: "Chosen" = None) -> None:
         """End the fades of these channels where they are."""
         chosen = channels_of(self._chip, channels)
-        self._check_ganged(chosen, False)
-        self._stop(_mask(chosen))
+        self._request(self._stop, self._by_channel(chosen, [None] * len(chosen)))
 
-    def _legs(self, steps: "Any", pause_ms: int) -> "list[Leg]":
-        legs = [Leg(_brightness(end), duration("ms", ms), self._max_level) for end, ms in steps]
-        return legs + [Leg(legs[-1].brightness, pause_ms, self._max_level)]
-
-    def _check_ganged(self, chosen: list[int], unequal: bool) -> None:
+    def _by_channel(self, chosen: list[int], goals: "list[Any]") -> "Goals":
+        """Give each channel its goal, unless that would part strings that are ganged."""
         chip = self._chip
-        if (unequal or len(chosen) < len(chip)) and chip.ganged:
+        if goals.count(goals[0]) < len(chip) and chip.ganged:
             raise StateError(chip.label + ": this dimming mode fades all strings as one")
+        return dict(zip(chosen, goals))
 
-    def _origin(self, channel: int, now: int, delay_ms: int) -> Leg:
-        level = self._ramps.level(channel) if self._ramps else None
-        track = self._tracks[channel] if level is None else None
-        if level is None:
-            level = track.level(now, self._max_level) if track else self._chip[channel]
-        origin = Leg(level / self._max_level, delay_ms, self._max_level)
-        if track:
-            # Finer than a level, or frequent new fades on a coarse chip would never get anywhere.
-            origin.position = track.position
-        return origin
+    # Waiting
 
-    def _launch(self, chosen: list[int], tracks: "list[Track]", ramp: float, ways: dict) -> None:
-        mask = _mask(chosen)
-        try:
-            if self._ramps:
-                self._ramps.take(mask, ramp, ways)
-            for channel, track in zip(chosen, tracks):
-                if ramp:
-                    track.postpone(self._clock.ticks_ms())  # the chip has only now begun
-                self._tracks[channel] = track
-            self._busy |= mask
-            self._together = self._tracks.count(tracks[0]) == len(self._tracks)
-        except BaseException:
-            self._abandon(mask, self._tracks)
-            raise
+    def _goals_to_await(self, channels: "Chosen") -> "Goals":
+        if self._in_use:
+            return {}  # a callback would wait for ever for the code that it has interrupted
+        return {channel: self._goals[channel] for channel in channels_of(self._chip, channels)}
 
-    def _stop(self, mask: int) -> None:
-        self._drop(mask)
-        if self._ramps:
-            self._ramps.stop(mask)
-
-    def _abandon(self, mask: int, tracks: "list[Any]") -> None:
-        for channel, track in enumerate(tracks):
-            if track is not self._tracks[channel]:
-                mask &= ~(1 << channel)  # a newer fade has taken over
-        try:
-            self._stop(mask)
-        except PanelPowerError:
-            pass  # the caller is raising the first error
+    def _update_for(self, channels: "Iterable[int]") -> bool:
+        """`update()`, but true only while one of these channels fades."""
+        self.update()
+        for channel in channels:  # noqa: SIM110 (a generator would allocate in each frame)
+            if self._tracks[channel]:
+                return True
+        return False
 
     def _until_frame_ms(self) -> int:
         return max(0, self._frame_ms - elapsed_ms(self._clock.ticks_ms(), self._framed))
 
-    def _follow_max_level(self) -> None:
-        if self._chip.max_level != self._max_level:  # as it does with pwm_frequency
-            self._max_level = self._chip.max_level
-            for track in self._tracks:
-                if track:
-                    track.fit(self._max_level)
+    def _abandon(self, found: "Goals") -> None:
+        """Stop the fades that were waited for, but none that was asked for since."""
+        try:
+            self._request(self._stop, [each for each in found if found[each] is self._goals[each]])
+        except PanelPowerError:
+            pass  # the caller is raising the first error
+
+    # Requests. Only these and the frames change the tracks, one at a time.
+
+    def _request(self, *call: object) -> None:
+        """Make a call now or, in a callback, as soon as the code that it interrupted is done."""
+        self._requests.append(call)
+        self._serve()
+
+    def _serve(self) -> None:
+        while self._requests and not self._in_use:
+            try:
+                self._in_use = True
+                if self._requests:  # a callback may just have served them all
+                    call = self._requests.pop(0)
+                    self._common = None
+                    try:
+                        call[0](*call[1:])
+                    finally:
+                        self._follow_tracks()
+            finally:
+                self._in_use = False
+
+    def _fade(self, goals: "Goals", ms: int) -> None:
+        tracks, top = self._tracks, self._chip.max_level
+        for channel, goal in list(goals.items()):
+            if tracks[channel] and goal == self._goals[channel]:
+                del goals[channel]
+            self._goals[channel] = goal
+        ramps = self._ramps if self._hardware_ramps else None
+        if ramps and ramps.send({n: level_of(goals[n][0], top) for n in goals}, ms, tracks):
+            for channel, goal in goals.items():
+                # This track only waits. Ticks are whole, and the ramp must be over before it is.
+                end = Leg(goal[0], ms + 2, top)
+                tracks[channel] = Track(self._clock.ticks_ms(), end, end)
+        else:
+            self._launch(goals, lambda now, origin, end, ms: Track(now, origin, Leg(end, ms, top)))
+
+    def _launch(self, goals: "Goals", make_track: "Callable[..., Track]") -> None:
+        """Put each channel on a track from where it is. Those that go the same way share one."""
+        chip, tracks, ramps = self._chip, self._tracks, self._ramps
+        now, top = self._clock.ticks_ms(), chip.max_level
+        if ramps:
+            ramps.hold(goals, tracks)
+        shared = {}
+        for channel, goal in goals.items():
+            old = tracks[channel]
+            level = old.level(now, top) if old else chip[channel]
+            way = level, old and old.position, goal
+            if way not in shared:
+                origin = Leg(level / top, 0, top)
+                if old:
+                    # Finer than a level, or frequent new fades on a coarse chip would get nowhere.
+                    origin.position = old.position
+                shared[way] = make_track(now, origin, *goal)
+            self._goals[channel] = goal
+            tracks[channel] = shared[way]
+
+    def _stop(self, channels: "Iterable[int]") -> None:
+        fading = [channel for channel in channels if self._tracks[channel]]
+        for channel in fading:
+            self._tracks[channel] = None
+        if self._ramps:
+            self._ramps.hold(fading, self._tracks)
+
+    def _follow_tracks(self) -> None:
+        """After the tracks have changed: see whether all share one, and return unused ramps."""
+        tracks = self._tracks
+        if tracks.count(tracks[0]) == len(tracks):
+            self._common = tracks[0]
+        if self._ramps:
+            self._ramps.give_back(tracks)
+
+    # Frames
 
     def _frame(self, now: int) -> None:
-        self._follow_max_level()
-        moving = self._ramps.fading if self._ramps else 0
-        if self._together:
-            level = self._tracks[0].level(now, self._max_level)
-            stepped = not moving
-            if stepped:
-                self._chip.fill(level)
-            finished = self._busy if self._tracks[0].finished else 0
-        else:
-            finished = self._step_each(now, moving)
-            stepped = self._busy & ~moving != 0
-            if stepped:
-                self._chip.levels = self._levels
-        if stepped and not self._chip.auto_write:
-            self._chip.show()
-        if finished:
-            if self._ramps:
-                self._ramps.give_back(finished)
-            self._drop(finished)
+        self._framed = now
+        track = self._common
+        try:
+            if track is None:
+                arrived = self._step_each(now)
+            else:
+                self._chip.fill(track.level(now, self._chip.max_level))
+                arrived = track.finished
+            if not self._chip.auto_write:
+                self._chip.show()
+        except BusError:
+            self._send_again()
+            return
+        if arrived:
+            self._drop_finished()
 
-    def _step_each(self, now: int, moving: int) -> int:
-        """Put each channel's level into the frame. Returns a bit for each that has arrived."""
-        finished = level = 0
+    def _step_each(self, now: int) -> bool:
+        """Give each fading channel its level, in one update. True if any has arrived."""
+        arrived = False
         last = None
-        for channel in range(len(self._levels)):
+        for channel in range(len(self._tracks)):
             track = self._tracks[channel]
             if track and track is not last:
                 last = track
-                level = track.level(now, self._max_level)
-            stepped = track and not moving >> channel & 1
-            self._levels[channel] = level if stepped else self._chip[channel]
-            if track and track.finished:
-                finished |= 1 << channel
-        return finished
+                level = track.level(now, self._chip.max_level)
+                arrived |= track.finished
+            self._levels[channel] = level if track else self._chip[channel]
+        self._chip.levels = self._levels
+        return arrived
+
+    def _drop_finished(self) -> None:
+        self._common = None
+        tracks = self._tracks
+        for channel in range(len(tracks)):
+            if tracks[channel] and tracks[channel].finished:
+                tracks[channel] = None
+        self._follow_tracks()
 
     def _send_again(self) -> None:
+        from ..noise import ride_out
+
         ride_out(self._chip.show, self._clock)  # the driver has kept what it could not send
-
-    def _drop(self, mask: int) -> None:
-        self._together = False
-        self._busy &= ~mask
-        for channel in range(len(self._tracks)):
-            if mask >> channel & 1:
-                self._tracks[channel] = None
-
-
-def _shared_track(
-    shared: dict, origin: Leg, legs: "list[Leg]", repeat: int | None, now: int
-) -> Track:
-    """A track, or the one in `shared` that goes the same way."""
-    way = origin.level, origin.position, origin.ms, legs[0]
-    if way not in shared:
-        shared[way] = Track(origin, legs, repeat, now)
-    return shared[way]
-
-
-def _brightness(value: float) -> float:
-    return within("brightness", value, 0, 1)
-
-
-def _mask(channels: list[int]) -> int:
-    return sum(1 << channel for channel in channels)

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from .._lightness import FULL, level_at, lightness_of
+from .._lightness import FULL, level_at, level_of, lightness_of
 from ..port.clock import elapsed_ms
 
 _TIME_BITS = const(15)  # a position times a time must stay below 2**30
@@ -15,41 +15,24 @@ class Leg:
         self.brightness = brightness
         self.position = round(lightness_of(brightness) * FULL)
         self.ms = ms
-        self.shift = 0
-        while ms >> self.shift >> _TIME_BITS:
-            self.shift += 1
         self.fit(max_level)
 
     def fit(self, max_level: int) -> None:
-        """Take the level that `chip.brightness = ...` would."""
-        self.level = max(1, round(self.brightness * max_level)) if self.brightness else 0
+        """Take the level for this `max_level`, which changes with a backlight's frequency."""
+        self.max_level = max_level
+        self.level = level_of(self.brightness, max_level)
 
 
 class Track:
-    """Waits at `origin` for that leg's time, then follows `legs`, `repeat` times or without end.
+    """Goes from `origin` to `end`, from `now` on."""
 
-    The last leg is the pause between two rounds, so the last round ends before it.
-    """
-
-    def __init__(self, origin: Leg, legs: "list[Leg]", repeat: int | None, now: int) -> None:
+    def __init__(self, now: int, origin: Leg, end: Leg) -> None:
         self.position = origin.position
         self.finished = False
-        self._from = self._to = origin
-        self._legs = legs
-        self._next = 0
-        self._rounds_left = repeat  # the present one included
-        self._round_ms = sum(leg.ms for leg in legs)
+        self._from = origin
+        self._to = end
         self._seen = now
         self._elapsed = 0  # of the present leg
-
-    def postpone(self, now: int) -> None:
-        """Leave out the time from the last look until `now`."""
-        self._seen = now
-
-    def fit(self, max_level: int) -> None:
-        """Follow a change of the chip's `max_level`."""
-        for leg in self._legs + [self._from, self._to]:
-            leg.fit(max_level)
 
     def level(self, now: int, max_level: int) -> int:
         """Move on to `now`, and give the level there."""
@@ -57,39 +40,26 @@ class Track:
             self._elapsed += elapsed_ms(now, self._seen)
             self._seen = now
         while not self.finished and self._elapsed >= self._to.ms:
-            self._turn()
+            self._end_leg()
+        start, end = self._from, self._to
+        if start.max_level != max_level or end.max_level != max_level:
+            start.fit(max_level)
+            end.fit(max_level)
         if self.finished:
-            self.position = self._to.position
-            return self._to.level
-        self._move(self._from.position, self._to)
-        return _between(level_at(self.position, max_level), self._from.level, self._to.level)
+            self.position = end.position
+            return end.level
+        self._move(start.position, end)
+        level = level_at(self.position, max_level)
+        # Positions are coarser than the backlight's levels: a step must not pass either end.
+        if start.level > end.level:
+            start, end = end, start
+        return start.level if level < start.level else end.level if level > end.level else level
 
-    def _move(self, start: int, leg: Leg) -> None:
-        span = leg.ms >> leg.shift
-        way = (leg.position - start) * (self._elapsed >> leg.shift)
+    def _move(self, start: int, end: Leg) -> None:
+        unit_ms = (end.ms >> _TIME_BITS) + 1
+        span = end.ms // unit_ms
+        way = (end.position - start) * (self._elapsed // unit_ms)
         self.position = start + (way + (span >> 1)) // span
 
-    def _turn(self) -> None:
-        self._elapsed -= self._to.ms
-        if self._next == len(self._legs):
-            self._next_round()
-        if self._rounds_left == 1 and self._next == len(self._legs) - 1:
-            self.finished = True
-        else:
-            self._from = self._to
-            self._to = self._legs[self._next]
-            self._next += 1
-
-    def _next_round(self) -> None:
-        # A very late frame skips whole rounds, rather than walk through them.
-        missed = self._elapsed // self._round_ms
-        if self._rounds_left is not None:
-            missed = min(missed, self._rounds_left - 2)
-            self._rounds_left -= missed + 1
-        self._elapsed -= missed * self._round_ms
-        self._next = 0
-
-
-def _between(level: int, one: int, other: int) -> int:
-    # Positions are coarser than the backlight's levels: a step must not pass either end.
-    return min(max(level, min(one, other)), max(one, other))
+    def _end_leg(self) -> None:
+        self.finished = True
