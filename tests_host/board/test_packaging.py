@@ -65,9 +65,9 @@ def test_the_installed_command(tmp_path, source):
 )
 def test_mpy_cross_is_required_only_where_it_has_a_wheel(system, machine, has_wheel):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    required = {each.name: each for each in map(Requirement, project["dependencies"])}
+    lines = [each for each in map(Requirement, project["dependencies"]) if each.name == "mpy-cross"]
     computer = {"sys_platform": system, "platform_machine": machine}
-    assert required["mpy-cross"].marker.evaluate(computer) == has_wheel
+    assert any(line.marker.evaluate(computer) for line in lines) == has_wheel
 
 
 def test_python_dash_m_pytest_works_despite_code_py():
