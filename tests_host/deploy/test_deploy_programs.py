@@ -176,4 +176,7 @@ def test_micropython_gets_a_boot_file_unless_the_user_has_one(drive, keypad, mon
     deploy(keypad, "--drive", drive, "--source")
     assert boot.read_text() == "import network\n"
     assert "add these lines to your boot.py" in capsys.readouterr().out
+    boot.write_text("from panelpower.port.boot import release_pins\nrelease_pins()\n")
+    deploy(keypad, "--drive", drive, "--source")
+    assert "add these lines" not in capsys.readouterr().out
     assert (drive / "lib/panelpower/port/boot.py").exists()

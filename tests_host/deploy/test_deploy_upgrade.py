@@ -1,4 +1,4 @@
-"""Installing today's files over those of release 0.1.0."""
+"""Installing today's files over those of earlier releases."""
 
 import io
 import subprocess
@@ -15,7 +15,6 @@ from support.host_board import HostBoard, mpremote
 from support.upgrading import PROGRAM, STALE, as_deployed, stale_files
 
 ROOT = paths.LIB.parent
-RELEASE = "4e6e3c0"
 
 
 def fresh(keypad, *flags):
@@ -45,8 +44,9 @@ def test_the_optional_modules_of_a_released_deployment_stay(drive, keypad):
     assert {"fade", "patterns"} <= {path.stem for path in (drive / "lib/panelpower").iterdir()}
 
 
-def test_released_files_are_known_without_a_record(tmp_path, keypad):
-    command = ["git", "archive", RELEASE, "lib/panelpower", "code.py"]
+@pytest.mark.parametrize("release", ["4e6e3c0", "daad58f"])
+def test_released_files_are_known_without_a_record(tmp_path, keypad, release):
+    command = ["git", "archive", release, "lib/panelpower/*.py", "code.py"]
     archive = subprocess.run(command, cwd=ROOT, capture_output=True)
     if archive.returncode:
         pytest.skip("this checkout has no history")

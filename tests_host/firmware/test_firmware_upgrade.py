@@ -1,4 +1,4 @@
-"""Today's files over those of release 0.1.0, where each firmware chooses what to import."""
+"""Today's files over those of earlier releases, where each firmware chooses what to import."""
 
 from panelpower_sim import Bench
 from panelpower_tools import paths

@@ -1,11 +1,11 @@
-"""What release 0.1.0 has left on a board that is about to get today's files."""
+"""What the earlier releases have left on a board that is about to get today's files."""
 
 import json
 import zlib
 
 from panelpower_tools.deploy.record import RECORD, released
 
-STALE = b'raise RuntimeError("a file of release 0.1.0 was imported")\n'
+STALE = b'raise RuntimeError("a file of an earlier release was imported")\n'
 # Each driver, by its released name, and then a lit lamp.
 PROGRAM = """
 from panelpower.el5525 import EL5525
@@ -25,7 +25,7 @@ print("lit", rig.keypad.is_on)
 
 
 def stale_files(*suffixes):
-    """A file with each name of that release, which fails loudly if it is imported."""
+    """A file with each name of those releases, which fails loudly if it is imported."""
     stems = [path.removesuffix(".py") for path in released().files if path.startswith("lib/")]
     return {stem + suffix: STALE for stem in stems for suffix in suffixes}
 

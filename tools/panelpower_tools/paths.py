@@ -1,4 +1,4 @@
-"""Where the files that go onto a device are, in a checkout and in an installed wheel."""
+"""Where the files that go onto a device are, in a checkout, a wheel or a user's folder."""
 
 from pathlib import Path
 
@@ -12,3 +12,11 @@ _DATA = _PACKAGED if _PACKAGED.is_dir() else LIB.parent
 
 BOARDS = _DATA / "boards"
 STARTUP = _DATA / "code.py"
+
+BOARD_FILE = "board_config.py"
+
+
+def own_board_file(program: Path | None = None) -> Path | None:
+    """The user's board file: the one beside their program, or else the one in this folder."""
+    folders = [program.parent, Path()] if program else [Path()]
+    return next((each / BOARD_FILE for each in folders if (each / BOARD_FILE).is_file()), None)

@@ -6,13 +6,19 @@ The file is never run. The exit status is 1 if there is an error; warnings leave
 import argparse
 from pathlib import Path
 
-from .. import boardfile
+from .. import boardfile, paths
 from ..check import cautions, examine, picture, wiring_table
 from ..controllers import RUNTIMES
+from ..errors import ToolError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("board", metavar="BOARD_FILE", help="your board file, or a shipped board")
+    parser.add_argument(
+        "board",
+        nargs="?",
+        metavar="BOARD_FILE",
+        help=f"your board file, or a shipped board (default: {paths.BOARD_FILE})",
+    )
     parser.add_argument("--svg", metavar="FILE", help="also draw the wiring, into this file")
     parser.add_argument(
         "--runtime",
@@ -23,7 +29,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    file = boardfile.read(args.board)
+    name = paths.own_board_file() if args.board is None else args.board
+    if name is None:
+        raise ToolError(f"there is no {paths.BOARD_FILE} here; name a board file")
+    file = boardfile.read(name)
     findings = examine(file, args.runtime)
     errors = sum(finding.is_error for finding in findings)
     if not errors:

@@ -1,4 +1,4 @@
-"""Put the drivers, a board file and a start-up file onto a board.
+"""Put the drivers, a board file and a start-up file onto a board, or only a driver.
 
 With neither --drive nor --port, it uses the one attached board. Your own start-up file stays, and
 so do the modules that your programs import. A file of yours that is in the way is kept as
@@ -8,22 +8,40 @@ NAME.bak. If a deployment is cut short, run it again.
 import argparse
 from pathlib import Path
 
-from .. import boardfile
+from panelpower_sim import KINDS
+
+from .. import boardfile, paths
 from ..attached import find_board
 from ..boardfile import BoardFile
 from ..check import require_valid
 from ..controllers import RUNTIMES, suits
-from ..deploy import bundle, programs
+from ..deploy import bundle, modules, options, project
 from ..deploy.plan import Wishes, plan
 from ..deploy.targets import Drive, Port, Target, explained
 from ..device import Device
 from ..errors import ToolError
 
+_UP_TO_DATE = "Already up to date"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--board", required=True, metavar="NAME_OR_FILE", help="a shipped board, or your board file"
+    what = parser.add_mutually_exclusive_group()
+    what.add_argument(
+        "--board",
+        metavar="NAME_OR_FILE",
+        help=f"a shipped board, or your board file (default: the folder's {bundle.BOARD_FILE})",
     )
+    what.add_argument(
+        "--driver",
+        action="extend",
+        nargs="+",
+        type=str.upper,
+        choices=sorted(KINDS),
+        default=[],
+        metavar="KIND",
+        help=f"only these drivers, and no board file: {', '.join(sorted(KINDS))}",
+    )
+    parser.add_argument("--basic", action="store_true", help="with --driver, the basic drivers")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--drive", metavar="PATH", help="CircuitPython's CIRCUITPY drive")
     where.add_argument("--port", metavar="DEVICE", help="the board's serial port")
@@ -44,28 +62,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--simulate", action="store_true", help="run on virtual chips, with nothing wired"
     )
-    form = parser.add_mutually_exclusive_group()
-    form.add_argument("--source", action="store_true", help="send .py files, never .mpy")
-    form.add_argument(
-        "--mpy-cross", metavar="PATH", help="compile with this program, such as CircuitPython's"
-    )
+    options.add_arguments(parser)
     parser.add_argument("--dry-run", action="store_true", help="list the steps and take none")
 
 
 def run(args: argparse.Namespace) -> int:
-    description = boardfile.read(args.board)
-    require_valid(description)
-    if description.board.get("mcu") == "linux" and not args.simulate:
-        raise ToolError(
-            f"{description.path} is for a Linux computer, where there is nothing to deploy. "
-            "Install panelpower on it with pip, and put the file beside your program as "
-            + bundle.BOARD_FILE
-        )
+    wishes = _wishes(args)
+    description = None if args.driver else _board(args.board, wishes)
     # Before the board's running program is stopped, in case there is a mistake in this one.
-    main = [] if args.main is None else programs.read(Path(args.main).expanduser())
-    wishes = Wishes(
-        main, args.default_main, args.all, args.prune, args.simulate, args.source, args.mpy_cross
-    )
+    project.read(wishes.main, wishes.data, None)
     drive, port = args.drive, args.port
     if "" in (drive, port):  # an unset shell variable must not mean "here" or "any board"
         raise ToolError("--drive or --port is empty")
@@ -83,12 +88,47 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _deploy(target: Target, description: BoardFile, wishes: Wishes, dry_run: bool) -> None:
-    if not wishes.simulate:
+def _wishes(args: argparse.Namespace) -> Wishes:
+    if args.basic and not args.driver:
+        raise ToolError("--basic goes with --driver KIND")
+    for option in ("default-main", "all", "simulate"):
+        if args.driver and getattr(args, option.replace("-", "_")):
+            raise ToolError(f"--{option} needs a board file; give --board instead of --driver")
+    return Wishes(
+        main=None if args.main is None else Path(args.main).expanduser(),
+        data=args.data,
+        drivers=[modules.driver(kind, args.basic) for kind in args.driver],
+        default_main=args.default_main,
+        everything=args.all,
+        prune=args.prune,
+        simulate=args.simulate,
+        source=args.source,
+        mpy_cross=args.mpy_cross,
+    )
+
+
+def _board(name: str | None, wishes: Wishes) -> BoardFile:
+    found = name if name is not None else paths.own_board_file(wishes.main)
+    if found is None:
+        raise ToolError(f"there is no {bundle.BOARD_FILE} here; give --board, or --driver")
+    description = boardfile.read(found)
+    require_valid(description)
+    if description.board.get("mcu") == "linux" and not wishes.simulate:
+        raise ToolError(
+            f"{description.path} is for a Linux computer, where there is nothing to deploy. "
+            "Install panelpower on it with pip, and put the file beside your program as "
+            + bundle.BOARD_FILE
+        )
+    return description
+
+
+def _deploy(target: Target, description: BoardFile | None, wishes: Wishes, dry_run: bool) -> None:
+    if description and not wishes.simulate:
         _require_mcu(target, description.board.get("mcu"))
         require_valid(description, runtime=target.runtime)
     with explained(target):
-        installation = plan(target, description, wishes)
+        planned = plan(target, description, wishes)
+        installation = planned.installation
         files = installation.files
         library = [file for file in files if file.is_library]
         print(
@@ -98,21 +138,29 @@ def _deploy(target: Target, description: BoardFile, wishes: Wishes, dry_run: boo
         )
         if isinstance(target, Drive) and not target.machine:
             print("note: there is no boot_out.txt here; is this the CIRCUITPY drive, and mounted?")
-        for note in installation.notes:
+        for note in planned.notes:
             print(f"note: {note}")
         total = len(installation.steps)
         if dry_run:
             for step in installation.steps:
                 print(f"would {step}")
-            print("Dry run: nothing was changed." if total else "Already up to date.")
+            _conclude("Dry run: nothing was changed" if total else _UP_TO_DATE, planned.doubts)
             return
         installation.carry_out(
             lambda number, step: print(f"[{number:{len(str(total))}}/{total}] {step}", flush=True)
         )
-    print(f"Verified {len(files)} files." if total else "Already up to date.")
+    done = "Copied" if planned.doubts else "Verified"
+    _conclude(f"{done} {len(files)} files" if total else _UP_TO_DATE, planned.doubts)
     for step in installation.steps:
         if step.backup:
             print(f"Your {step.path} is now {step.backup}.")
+
+
+def _conclude(outcome: str, doubts: list[str]) -> None:
+    # After the steps, or these would scroll away.
+    for doubt in doubts:
+        print(f"note: {doubt}")
+    print(outcome + ", but your program may not start" * bool(doubts) + ".")
 
 
 def _require_mcu(target: Target, wanted: str | None) -> None:

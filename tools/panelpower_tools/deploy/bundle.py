@@ -11,7 +11,7 @@ from ..boardfile import BoardFile
 from .compiler import Compiler
 
 LIBRARY_FOLDERS = ("lib/panelpower/", "lib/panelpower_sim/")
-BOARD_FILE = "board_config.py"
+BOARD_FILE = paths.BOARD_FILE
 STARTUP_FILES = {"micropython": "main.py", "circuitpython": "code.py"}
 
 # A model runs inside the driver's call, which is deeper than CircuitPython's usual stack.
@@ -32,11 +32,16 @@ class File:
     path: str  # on the board, from its root
     data: bytes
     source: "File | None" = None  # what it was compiled from, which would be imported instead
-    is_program: bool = False  # the user's own, from --main
+    is_program: bool = False  # the user's own, from --main or --data
+    origin: Path | None = None  # where such a program is on this computer
 
     @property
     def is_library(self) -> bool:
         return self.path.startswith(LIBRARY_FOLDERS)
+
+    @property
+    def is_module(self) -> bool:
+        return self.path.endswith((".py", ".mpy"))
 
 
 BOOT_FILE = File(

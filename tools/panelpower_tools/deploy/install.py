@@ -14,7 +14,7 @@ from itertools import count
 from pathlib import PurePosixPath
 
 from ..errors import ToolError
-from .bundle import LIBRARY_FOLDERS, STARTUP_FILES, File
+from .bundle import BOARD_FILE, LIBRARY_FOLDERS, STARTUP_FILES, File
 from .record import RECORD, Record, released
 from .targets import Target, digest
 
@@ -105,6 +105,9 @@ class Installation:
 
     def _plan(self) -> None:
         startup = next((file for file in self.files if file.path in self._startups), None)
+        if startup is None and BOARD_FILE not in self._wanted:  # which the stock one needs
+            stock = (path for path in sorted(self._startups) if self._is_ours(path))
+            self.steps += [Step("remove", path) for path in stock]
         library = self._plan_library()
         rest = [
             step
@@ -180,6 +183,9 @@ class Installation:
         rivals = {f"panelpower/__init__.{suffix}": "lib/panelpower" for suffix in ("py", "mpy")}
         if "code.py" in self._startups:
             rivals["code.txt"] = "code.py"
+        for path in (file.path for file in self.files if file.is_program):
+            if path.endswith(".mpy"):
+                rivals[path.removesuffix(".mpy") + ".py"] = path
         if "code.py" in self._wanted and "main.py" in self._present:
             self.notes.append("the board runs code.py, and not the main.py that is there")
         for path in self._target.digests(rivals):

@@ -12,7 +12,10 @@ from panelpower_sim import KINDS
 
 from .. import chips, paths
 
-_ALWAYS = ("panelpower.monitor", "panelpower.repl", "panelpower.selftest")
+PACKAGES = ("panelpower", "panelpower_sim")
+_CALLS_LOAD = frozenset(("panelpower.load", "panelpower.*"))
+# With a rig go the prompt and the self-test, which `panelpower repl` and `selftest` call.
+_RIG = ("panelpower.load", "panelpower.monitor", "panelpower.repl", "panelpower.selftest")
 _SIMULATOR = ("panelpower_sim", "panelpower_sim._machine_port")
 
 
@@ -26,10 +29,22 @@ def sources(*packages: str) -> dict[str, Path]:
     return found
 
 
-def optional(known: Iterable[str]) -> list[str]:
-    """Those of the modules that a user may import at the prompt, whichever chips the board has."""
-    top = [name for name in known if re.fullmatch(r"panelpower\.[a-z]\w*", name)]
-    return [name for name in top if name.partition(".")[2].upper() not in KINDS]
+def optional() -> list[str]:
+    """The modules that a user may import at the prompt, and that no board gets unasked."""
+    top = [name for name in sources("panelpower") if re.fullmatch(r"panelpower\.[a-z]\w*", name)]
+    parts = needed({"chips": {}, "buses": {}}, imported=[driver(kind) for kind in KINDS])
+    return [name for name in top if name not in parts]
+
+
+def driver(kind: str, basic: bool = False) -> str:
+    """The name of the module that has a chip's driver."""
+    return f"panelpower.{'basic.' * basic}{kind.lower()}"
+
+
+def taken_from_firmware() -> set[str]:
+    """The top-level modules, other than its own, that the package may import."""
+    found = (_imports_of(name, path, frozenset()) for name, path in sources("panelpower").items())
+    return {module.partition(".")[0] for each in found for module, _ in each} - set(PACKAGES)
 
 
 def needed(
@@ -39,25 +54,34 @@ def needed(
     simulate: bool = False,
     imported: Iterable[str] = (),
 ) -> dict[str, Path]:
-    """The modules to install for a board, by dotted name.
+    """The modules to install for the rig of a board, by dotted name.
 
     `imported` has the names that programs import. Those that are not ours are passed over.
     """
-    waiting = ["panelpower", *_ALWAYS, *imported]
-    simulate = simulate or any(name.partition(".")[0] == _SIMULATOR[0] for name in waiting)
-    known = sources("panelpower", *["panelpower_sim"] * simulate)
+    wanted = [*_RIG, *imported, *_SIMULATOR * simulate]
     if everything:
-        return known
+        return sources(*_packages_of(wanted))
     kinds = {chip["chip"].lower() for chip in board["chips"].values()}
     kinds |= {bus["multiplexer"].lower() for bus in board["buses"].values() if "multiplexer" in bus}
-    parts = {part for name in waiting if name in known for part in name.split(".")}
-    kinds |= {kind.lower() for kind in KINDS} & parts  # drivers that a program builds by hand
-    absent_drivers = {f"panelpower.{kind.lower()}" for kind in KINDS if kind.lower() not in kinds}
-
-    waiting += _SIMULATOR
     for entry in board["chips"].values():
         if part := chips.part(entry["chip"], "deploy"):
-            waiting += [module for key, module in part.MODULE_BY_KEY.items() if key in entry]
+            wanted += [module for key, module in part.MODULE_BY_KEY.items() if key in entry]
+    return imported_by(wanted, kinds)
+
+
+def imported_by(names: Iterable[str], kinds: Iterable[str] = ()) -> dict[str, Path]:
+    """Those of the names that are our modules, and all that they import.
+
+    Where a module is chosen by the kind of chip, it is for `kinds` and for the drivers named.
+    """
+    waiting = ["panelpower", *names]
+    calls_load = not _CALLS_LOAD.isdisjoint(waiting)
+    if "panelpower_sim" in _packages_of(waiting):
+        waiting += _SIMULATOR
+    known = sources(*_packages_of(waiting))
+    parts = {part for name in waiting if name in known for part in name.split(".")}
+    present = frozenset({*kinds, *({kind.lower() for kind in KINDS} & parts)})
+    absent_drivers = {driver(kind) for kind in KINDS if kind.lower() not in present}
     chosen = set()
     while waiting:
         name = waiting.pop()
@@ -65,13 +89,28 @@ def needed(
             continue
         chosen.add(name)
         waiting.append(name.rpartition(".")[0])
-        path = known[name]
-        package = name if path.name == "__init__.py" else name.rpartition(".")[0]
-        for module, deferred in _imports_in(path.read_bytes(), package, frozenset(kinds)):
-            # Code that loads a driver on first use does so only for a chip that is there.
-            if not (deferred and module in absent_drivers):
+        for module, deferred in _imports_of(name, known[name], present):
+            # What `load()` imports is for the programs that call it, and code that loads a driver
+            # on first use does so only for a chip that is there.
+            unused = module in absent_drivers or (name == "panelpower" and not calls_load)
+            if not (deferred and unused):
                 waiting.append(module)
     return {name: path for name, path in known.items() if name in chosen}
+
+
+def needs_rig(names: Iterable[str]) -> bool:
+    """Whether a program that imports and uses these names builds its chips from a board file."""
+    return "panelpower.rig" in imported_by(names)
+
+
+def _packages_of(names: Iterable[str]) -> list[str]:
+    tops = {name.partition(".")[0] for name in names}
+    return [package for package in PACKAGES if package in tops]
+
+
+def _imports_of(name: str, path: Path, kinds: frozenset[str]) -> list[tuple[str, bool]]:
+    package = name if path.name == "__init__.py" else name.rpartition(".")[0]
+    return _imports_in(path.read_bytes(), package, kinds)
 
 
 @cache
@@ -99,7 +138,7 @@ def _imports(
         case ast.BinOp(left=ast.Constant(value=str(prefix)), op=ast.Add()):
             # __import__("panelpower." + kind.lower()): a module for each kind of chip
             yield from ((prefix + kind, True) for kind in kinds)
-        case ast.If(test=ast.Name(id="TYPE_CHECKING"), orelse=orelse):
+        case ast.If(test=ast.Name(id="TYPE_CHECKING" | "ON_HOST"), orelse=orelse):
             children = list(orelse)
         case ast.FunctionDef() | ast.AsyncFunctionDef():
             deferred = True

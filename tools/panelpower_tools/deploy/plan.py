@@ -1,13 +1,19 @@
 """Decide which files a board should have, from the user's wishes and what is on it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from pathlib import Path
 
+from panelpower_sim import KINDS
+
+from .. import built_in
 from ..boardfile import BoardFile
 from ..controllers import family_of
-from . import bundle, compiler, modules, programs
+from ..errors import ToolError
+from . import bundle, compiler, imports, modules, programs, project, vetting
 from .bundle import BOOT_FILE, SIMULATION_SETTINGS, File
 from .install import Installation
+from .project import Project
 from .record import Record
 from .targets import Target
 
@@ -16,7 +22,9 @@ from .targets import Target
 class Wishes:
     """The options of `panelpower deploy`."""
 
-    main: Sequence[File] = ()  # as programs.read() gives it
+    main: Path | None = None
+    data: Sequence[Path] = ()
+    drivers: Sequence[str] = ()  # the modules that --driver names
     default_main: bool = False
     everything: bool = False
     prune: bool = False
@@ -25,41 +33,92 @@ class Wishes:
     mpy_cross: str | None = None
 
 
-def plan(target: Target, description: BoardFile, wishes: Wishes) -> Installation:
-    """Work out the steps of a deployment. The board file must be valid. This only reads."""
+@dataclass(frozen=True)
+class Plan:
+    installation: Installation
+    notes: list[str]
+    doubts: list[str]  # why a program may not start
+
+
+def plan(target: Target, description: BoardFile | None, wishes: Wishes) -> Plan:
+    """Work out the steps of a deployment. A board file must be valid. This only reads."""
     record = Record.read(target)
-    notes: list[str] = []
-    sent = [*_boot_file(target, record, wishes, notes), *_startup(target, record, wishes, notes)]
+    own = project.read(wishes.main, wishes.data, target)
+    firmware = built_in.MODULES[target.runtime]
+    notes = [*own.notes, *(why for module, why in own.left_out.items() if module in firmware)]
+    sent, settings = own.files, {}
+    if description:
+        boot = _boot_file(target, record, wishes, notes)
+        stock = _stock_startup(target, record, wishes, notes)
+        sent = [bundle.board_file(description, wishes.simulate), *boot, *sent, *stock]
+        settings = _settings(target, description, wishes, notes)
     replaced = {file.path for file in sent}
     staying = [file for file in programs.on_board(target, record) if file.path not in replaced]
-    imported = [name for file in (*sent, *staying) for name in programs.imports(file)]
-    if target.runtime == "micropython":
-        imported += programs.imports(BOOT_FILE)  # so that the user's own boot.py can do the same
-    if not wishes.prune:
-        imported += _optional_modules_on(target)
 
-    everything = wishes.everything or (record.everything and not wishes.prune)
-    chosen = modules.needed(
-        description.board, everything=everything, simulate=wishes.simulate, imported=imported
+    everything = bool(description) and (
+        wishes.everything or (record.everything and not wishes.prune)
     )
+    chosen = _modules(target, description, wishes, [*sent, *staying], everything)
     mpy_cross = _compiler(target, wishes)
-    files = [
-        *bundle.library(chosen, mpy_cross),
-        bundle.checked_mark(description.board, mpy_cross),
-        bundle.board_file(description, wishes.simulate),
-        *sent,
-    ]
-    settings = _settings(target, description, wishes, notes)
-    installation = Installation(target, record, files, settings, everything)
-    installation.notes += notes
-    return installation
+    library = bundle.library(chosen, mpy_cross)
+    if description and "panelpower.rig" in chosen:
+        library.append(bundle.checked_mark(description.board, mpy_cross))
+    installation = Installation(target, record, [*library, *sent], settings, everything)
+    doubts = _doubts(target, wishes, own, staying, replaced)
+    return Plan(installation, installation.notes + notes, doubts)
 
 
-def _startup(target: Target, record: Record, wishes: Wishes, notes: list[str]) -> list[File]:
-    stock = bundle.stock_startup(target.runtime)
+def _modules(
+    target: Target,
+    description: BoardFile | None,
+    wishes: Wishes,
+    files: list[File],
+    everything: bool,
+) -> dict[str, Path]:
+    """The modules for a board that is to have these files."""
+    users = {file.path: imports.names(file) for file in files if file.is_module}
+    imported = {*wishes.drivers, *(name for names in users.values() for name in names)}
+    kept = [] if wishes.prune else _optional_modules_on(target)
+    if description is None:
+        for path in (path for path, names in users.items() if modules.needs_rig(names)):
+            raise ToolError(
+                f"{path} builds its chips from a board file, and would not start with drivers "
+                "alone. Give --board instead of --driver, or do without that program. Nothing was "
+                "changed"
+            )
+    elif everything or wishes.simulate or not (wishes.main and _builds_by_hand(imported)):
+        return modules.needed(
+            description.board,
+            everything=everything,
+            simulate=wishes.simulate,
+            imported=[*imported, *kept],
+        )
+    return modules.imported_by([*imported, *kept])
+
+
+def _builds_by_hand(imported: set[str]) -> bool:
+    drivers = {modules.driver(kind, basic) for kind in KINDS for basic in (False, True)}
+    return not drivers.isdisjoint(imported) and not modules.needs_rig(imported)
+
+
+def _doubts(
+    target: Target, wishes: Wishes, own: Project, staying: list[File], sent: set[str]
+) -> list[str]:
+    firmware = built_in.MODULES[target.runtime]
+    doubts = [why for module, why in own.left_out.items() if module not in firmware]
+    sources = [file for file in staying if file.path.endswith(".py")]
+    doubts += [mistake for file in sources for mistake in vetting.mistakes(file, target.runtime)]
+    explained = sent | {f"{module}.py" for module in own.left_out}
+    doubts += vetting.lacking_modules([*own.programs, *sources], explained, target)
     if wishes.main:
-        *beside, main = wishes.main
-        return [*beside, replace(main, path=stock.path)]
+        doubts += vetting.lacking_data(own.programs, wishes.main.parent, sent, target)
+    return doubts
+
+
+def _stock_startup(target: Target, record: Record, wishes: Wishes, notes: list[str]) -> list[File]:
+    if wishes.main:
+        return []
+    stock = bundle.stock_startup(target.runtime)
     if not wishes.default_main and (kept := programs.own_startup(target, record, stock)):
         notes.append(
             f"your {kept} stays as the start-up file. To replace it, give --main or --default-main"
@@ -105,7 +164,7 @@ def _optional_modules_on(target: Target) -> list[str]:
     """Someone may use them at the prompt, where no program shows it."""
     names = {
         f"lib/{name.replace('.', '/')}{ending}": name
-        for name in modules.optional(modules.sources("panelpower"))
+        for name in modules.optional()
         for ending in (".py", ".mpy", "/__init__.py", "/__init__.mpy")
     }
     return [names[path] for path in target.digests(names)]

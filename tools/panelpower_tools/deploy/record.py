@@ -2,13 +2,13 @@
 
 It is a JSON object from each path to the sizes and CRCs that the file may have: one pair, or the
 old and the new while a deployment is unfinished. Two more keys are optional. "programs" is such
-an object for the user's files that --main sent, and "all" is true after --all.
+an object for the user's files that --main or --data sent, and "all" is true after --all.
 """
 
 import json
 import re
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 from typing import Self
 
@@ -57,8 +57,9 @@ class Record:
 
 @cache
 def released() -> Record:
-    """The files of release 0.1.0, which mip, circup and copying install without a record."""
-    return Record.parse(Path(__file__).with_name("release_0_1_0.json").read_bytes())
+    """The files of earlier releases, which mip, circup and copying install without a record."""
+    lists = Path(__file__).parent.glob("release_*.json")
+    return reduce(Record.joined, (Record.parse(path.read_bytes()) for path in lists))
 
 
 def _sets(lists: dict[str, list[list[int]]]) -> Digests:

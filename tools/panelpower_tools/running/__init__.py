@@ -8,9 +8,9 @@ from pathlib import Path
 from .. import boardfile
 from ..check import require_valid
 from ..errors import ToolError
-from ..text import open_text
+from ..paths import BOARD_FILE as BOARD_FILE
+from ..source import read_source
 
-BOARD_FILE = "board_config.py"
 _DEFAULT_BOARD = "pico"
 
 
@@ -22,8 +22,7 @@ class Script:
 
 def read_script(path: Path) -> Script:
     """A script in any encoding. One that does not compile never gets near a chip."""
-    with open_text(path) as stream:
-        source = stream.read()
+    source = read_source(path, lambda note: print(f"note: {note}", file=sys.stderr))
     try:
         compile(source, str(path), "exec", dont_inherit=True)
     except SyntaxError as error:
