@@ -5,6 +5,7 @@ import pytest
 from panelpower import BusError, ConfigError
 from panelpower.monitor import Monitor
 from support.lab import READABLE, board_of, entry, light, shipped
+from support.promise import shown
 
 ALL = ["backlight", "epaper", "gamma", "keypad", "lamps"]
 SERIOUS = [
@@ -407,3 +408,14 @@ def test_the_defaults(lab):
     assert len(lab.traffic(lambda: watched.run(1000))) == 10
     lab.bench["it"].inject("overtemperature")
     assert sum("retry" in line for line in watched.run(10_000)) == 3
+
+
+@pytest.mark.parametrize("order", [ALL, ALL[::-1]], ids=["a to z", "z to a"])
+def test_the_chips_go_off_in_the_reverse_of_the_order_that_they_came_up_in(lab, order):
+    watched = Watched(lab, shipped() | {"order": order})
+    lab.bench["lamps"].inject("overtemperature")
+    others = [name for name in order if name != "lamps"]
+    seen = lab.after_each_transfer(lambda: {name: shown(lab.bench[name]) for name in others})
+    watched.run(150)
+    looks_while_lit = {name: sum(now[name] == seen[0][name] for now in seen) for name in others}
+    assert (sorted(others, key=looks_while_lit.get), watched.lit) == (others[::-1], [])

@@ -248,3 +248,27 @@ def test_what_the_constructor_was_told_is_read_only(lab, name, value):
     assert getattr(chip, name) == value
     with pytest.raises(AttributeError):
         setattr(chip, name, value)
+
+
+@pytest.mark.parametrize("failure", ["nack", "short", "timeout", "memory"])
+def test_a_level_whose_write_failed_goes_out_with_the_next_update(lab, failure):
+    chip, model = lab.chip(KIND, chips=2, levels=[1] * 36)
+    chip.on()
+    for skip in range(len(lab.traffic(lambda: chip.__setitem__(3, 2)))):
+        lab.bench.fail(failure, skip)
+        with pytest.raises((BusError, MemoryError)):
+            chip[3] = 700 + skip
+        chip[25] = 900 + skip
+        assert (model.levels[3], model.levels[25]) == (700 + skip, 900 + skip)
+
+
+@pytest.mark.parametrize("highs", [[4, 16], [16, 4]])
+def test_a_chain_is_waited_for_until_the_chip_with_the_highest_refh_has_settled(lab, highs):
+    chip, model = lab.chip(KIND, chips=2, vref_low=0, vref_high=highs, oscillator_frequency=1000)
+    chip.fill(1023)
+    chip.on()
+    assert model.voltages[::18] == approx([high * 1023 / 1024 for high in highs])
+    chip.off()
+    chip.wait_off()
+    assert set(model.voltages) == {0}
+    assert chip.settle_ms >= 8 * 18  # 16 V in steps of 2 V, each 18 cycles of 1 ms

@@ -140,3 +140,16 @@ def test_a_memory_write_is_not_sent_again_by_a_board_that_rides_out_noise(lab, k
     with pytest.raises((BusError, FaultError)):
         store()
     assert (lab.rig.it.memory_writes, lab.bench["it"].vcom_writes) == (1, 0)
+
+
+@pytest.mark.parametrize("enable", ["W 48: 09 01", "W 48: 09 03"], ids=["rails", "VCOM"])
+def test_an_enable_that_met_silence_is_not_sent_again_to_a_chip_that_has_reset(lab, enable):
+    board = board_of(it=entry("MAX17135", False, **SETTINGS)) | {"ride_out_ms": 8}
+    skip = lab.index_of(enable, lab.load(board).it.on)
+    chip, model = lab.load(board).it, lab.bench["it"]
+    lab.bench.fail("silence", skip, ms=3)
+    lab.bench.fail("reset", skip + 1)
+    volts = lab.after_each_transfer(lambda: model.enabled and model.source_voltage)
+    with pytest.raises(FaultError, match="reset"):
+        chip.on()
+    assert (15 in volts, model.enabled) == (False, False)  # 15 V is what a reset leaves
