@@ -29,8 +29,9 @@ print(repr((sys.implementation.name, sys.implementation.version[:3],
     getattr(sys.implementation, "_machine", sys.platform), getattr(sys.implementation, "_mpy", 0))))
 """
 # The stopped program may have started the watchdog, which `machine` has no way to stop. This
-# clears ENABLE in its CTRL register (RP2040 datasheet 4.7.6).
-_STOP_RP2040_WATCHDOG = "import machine; machine.mem32[0x4005_B000] = 1 << 30"
+# clears ENABLE in its CTRL register, through the alias for clearing bits.
+_STOP_WATCHDOG = "import machine; machine.mem32[{:#x}] = 1 << 30"
+_WATCHDOG_ALIASES = {"RP2040": 0x4005_B000, "RP2350": 0x400D_B000}
 
 
 class DeviceError(ToolError):
@@ -48,6 +49,25 @@ class RemoteError(ToolError):
 
 class _Overdue(TimeoutError):
     """A deadline has passed, whether or not the device was silent."""
+
+
+class _PatientPort:
+    """The port as mpremote needs it: a read waits for all its bytes, despite the short timeout."""
+
+    def __init__(self, port: Any) -> None:
+        self._port = port
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._port, name)
+
+    def read(self, count: int) -> bytes:
+        deadline = time.monotonic() + _PATIENCE_S
+        data = self._port.read(count)
+        while len(data) < count:
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"silent for {_PATIENCE_S:g} s")
+            data += self._port.read(count - len(data))
+        return data
 
 
 class Device:
@@ -73,10 +93,15 @@ class Device:
             ) from error
         self._serial = self._transport.serial
         try:
+            with self._link():
+                # Only here: on Windows each setting reprograms the port, spoiling bytes in flight.
+                self._serial.timeout = _POLL_S
+            self._transport.serial = _PatientPort(self._serial)
             self.soft_reset()
             self.runtime, self.version, self.machine, mpy = ast.literal_eval(self.run(_IDENTIFY))
-            if self.runtime == "micropython" and self.machine.endswith("with RP2040"):
-                self.run(_STOP_RP2040_WATCHDOG)
+            for chip, alias in _WATCHDOG_ALIASES.items():
+                if self.runtime == "micropython" and f" with {chip}" in self.machine:
+                    self.run(_STOP_WATCHDOG.format(alias))
         except BaseException:
             self.close()
             raise
@@ -90,6 +115,7 @@ class Device:
 
     def close(self) -> None:
         """Leave the board at its ordinary prompt, or running, and free the port."""
+        self._transport.serial = self._serial
         with suppress(OSError):
             if self._raw:
                 self._transport.exit_raw_repl()
@@ -122,7 +148,6 @@ class Device:
         with self._link():
             if not self._raw:
                 self._enter_raw()
-            self._serial.timeout = _PATIENCE_S
             with redirect_stdout(io.StringIO()):  # mpremote prints what it did not expect
                 self._transport.exec_raw_no_follow(code or "\n")
             self._raw = False  # until the code has ended
@@ -213,7 +238,6 @@ class Device:
             except OSError:
                 _display(b"\r\nThe board has gone. Press a key.\r\n")
 
-        self._serial.timeout = _POLL_S
         reader = threading.Thread(target=relay, daemon=True)
         with _keyboard() as next_key:
             reader.start()
@@ -259,7 +283,6 @@ class Device:
         deadline: float = float("inf"),
     ) -> bytes:
         """Read up to `ending` and no further. What `consume` takes is not kept."""
-        self._serial.timeout = _POLL_S
         data = bytearray()
         heard = time.monotonic()
         while not data.endswith(ending):
