@@ -1,4 +1,4 @@
-"""A timer of ESP32's PWM unit, as CircuitPython drives it."""
+"""The timers of ESP32's PWM unit, as each runtime drives them."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,8 +9,31 @@ _TIMERS = 4
 _MOST_BITS = 13
 
 
+class MachineTimers:
+    """MicroPython's, from 1.26: a pin that joins another's timer does not give its own back."""
+
+    def __init__(self, count: int) -> None:
+        self.running: set[int] = set()  # the timers' frequencies
+        self.by_pin: dict[int | str, int] = {}
+        self._count = count
+
+    def take(self, pin: int | str, hertz: int) -> None:
+        if hertz not in self.running:
+            if list(self.by_pin.values()).count(self.by_pin.get(pin, 0)) == 1:
+                self.give_back(pin)
+            if len(self.running) == self._count:
+                raise RuntimeError("out of PWM timers:%d" % self._count)
+            self.running.add(hertz)
+        self.by_pin[pin] = hertz
+
+    def give_back(self, pin: int | str) -> None:
+        hertz = self.by_pin.pop(pin, 0)
+        if hertz not in self.by_pin.values():
+            self.running.discard(hertz)
+
+
 class LedcTimer:
-    """It keeps the resolution that it was made with, whatever CircuitPython believes later."""
+    """CircuitPython's keeps the resolution that it was made with, whatever is believed later."""
 
     def __init__(self, bench: "Bench", pin: int | str, hertz: int, variable: bool) -> None:
         self._believed_clock_hz = bench._mcu.apb_hz

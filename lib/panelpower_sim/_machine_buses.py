@@ -32,6 +32,20 @@ def _check(bench: "Bench", name: str, unit: "Any", pins: "tuple[Any, ...]") -> N
                 raise ValueError("bad %s pin" % label)
 
 
+def _route(bench: "Bench", name: str, unit: "Any", wire: "Any") -> "list[Any]":
+    """The wires that a controller drives, its latest last. Every object for it shares the list."""
+    controllers = bench._handy.setdefault("controllers", {})
+    for wires in controllers.values():
+        if wire in wires[:-1]:
+            wires.remove(wire)
+    if unit is None or "one_object_a_bus" not in bench.quirks:
+        return [wire]
+    wires = controllers.setdefault((name, unit), [])
+    if wire not in wires:
+        wires.append(wire)
+    return wires
+
+
 class I2C:
     def __init__(
         self,
@@ -45,7 +59,9 @@ class I2C:
     ) -> None:
         bench = resolve(bench)
         _check(bench, "I2C", id, (("SCL", scl, 1), ("SDA", sda, 0)))
-        self.wire: I2CWire = bench.i2c_wire(getattr(scl, "id", scl), getattr(sda, "id", sda))
+        wire = bench.i2c_wire(getattr(scl, "id", scl), getattr(sda, "id", sda))
+        self._wires = _route(bench, "I2C", id, wire)
+        self.virtual_mcu = bench.mcu
         self.wire.frequency = freq
         self._id = id
         self._timeout = timeout
@@ -56,10 +72,17 @@ class I2C:
         self._quirks = ("short_count", "silent_mem_read") if soft else bench.quirks
         self._no_answer = _EIO if bench.mcu.startswith("rp2") and not soft else _ENODEV
 
+    @property
+    def wire(self) -> "I2CWire":
+        return self._wires[-1]
+
     def __repr__(self) -> str:
+        hertz = self.wire.frequency
+        if hertz and "i2c_repr_too_fast" in self._quirks:
+            hertz = 80_000_000 // max(1, 80_000_000 // hertz - 14)  # from registers that lack 14
         pins = "" if self.wire.pins is None else " scl=%s, sda=%s," % self.wire.pins
         name = "SoftI2C(" if isinstance(self, SoftI2C) else "I2C(%s, " % self._id
-        return "%sfreq=%s,%s timeout=%d)" % (name, self.wire.frequency, pins, self._timeout)
+        return "%sfreq=%s,%s timeout=%d)" % (name, hertz, pins, self._timeout)
 
     def scan(self) -> list[int]:
         return self.wire.scan()
@@ -92,11 +115,16 @@ class I2C:
     def _transfer(self, addr: int, out: "Any", into: "Any", stop: bool, hiding_quirk: str) -> int:
         if isinstance(out, str):
             out = out.encode()
-        if self._id is not None and not self.wire.bench._taken.isdisjoint(self.wire.pins or ()):
+        taken = self.wire.bench._taken
+        if self._id is not None and not taken.isdisjoint(self.wire.pins or ()):
             raise OSError(self._no_answer)  # the controller no longer reaches its pins
+        for earlier in self._wires[:-1] if len(self._wires) > 1 and into is None else ():
+            if taken.isdisjoint(earlier.pins or ()):
+                earlier.transfer(addr, out)
         count = self.wire.transfer(addr, out, into, stop or "ignores_stop" in self._quirks)
-        if self.wire.stuck_clocks and isinstance(self, SoftI2C):
-            for _ in range(9):  # it clocks the address out whatever SDA does
+        clears = isinstance(self, SoftI2C) or "i2c_clears_itself" in self._quirks
+        if self.wire.stuck_clocks and clears:
+            for _ in range(9):  # SoftI2C clocks the address out whatever SDA does
                 self.wire.clock()
         if count == NO_ANSWER or (count < len(out or b"") and hiding_quirk not in self._quirks):
             raise OSError(self._no_answer)
@@ -127,7 +155,9 @@ class SPI:
     ) -> None:
         bench = resolve(bench)
         _check(bench, "SPI", id, (("SCK", sck, 2), ("MOSI", mosi, 3), ("MISO", miso, 0)))
-        self.wire: SPIWire = bench.spi_wire(getattr(sck, "id", sck), getattr(mosi, "id", mosi))
+        wire = bench.spi_wire(getattr(sck, "id", sck), getattr(mosi, "id", mosi))
+        self._wires = _route(bench, "SPI", id, wire)
+        self._id = id
         self.virtual_clock = bench.virtual_clock
         if miso is None and id in (0, 1) and "default_miso" in bench.quirks:
             bench._taken.add(8 if id else 16)
@@ -136,12 +166,19 @@ class SPI:
         self.wire.set_bits(bits)
         self.init(baudrate, polarity=polarity, phase=phase, firstbit=firstbit)
 
+    @property
+    def wire(self) -> "SPIWire":
+        return self._wires[-1]
+
     def __repr__(self) -> str:
         wire = self.wire
-        return "SPI(baudrate=%s, polarity=%d, phase=%d)" % (
+        unit = "id=%s, " if wire.bench.mcu.startswith("esp32") else "%s, "
+        return "SPI(%sbaudrate=%s, polarity=%d, phase=%d%s)" % (
+            "" if self._id is None else unit % self._id,
             wire.frequency,
             wire.polarity,
             wire.phase,
+            ", sck=%s, mosi=%s" % wire.pins if wire.pins else "",
         )
 
     def init(

@@ -35,6 +35,17 @@ def net_of(bench: "Bench", pin: "Any", output: bool = False) -> "Net":
     return bench.net(pin)
 
 
+def held_pins(bench: "Bench") -> "set[int | str]":
+    """The pins of an ESP32 that `hold=True` has frozen."""
+    return bench._handy.setdefault("held pins", set())
+
+
+def _refuse_on_rp2(bench: "Bench", *arguments: object) -> None:
+    """For the arguments that only ESP32's port takes."""
+    if bench.mcu.startswith("rp2") and any(each is not None for each in arguments):
+        raise TypeError("extra arguments given")
+
+
 def slice_of(pin: "Any") -> "Any":
     if not isinstance(pin, int):
         return pin
@@ -53,17 +64,30 @@ class Pin:
         pull: int | None = -1,
         *,
         value: object = None,
+        hold: bool | None = None,
         bench: "Bench | None" = None,
     ) -> None:
         self._net = net_of(resolve(bench), id)
         self.id = self._net.id
-        self.init(mode, pull, value=value)
+        self.init(mode, pull, value=value, hold=hold)
 
     def __repr__(self) -> str:
         return "Pin(%r)" % self.id
 
-    def init(self, mode: int | None = None, pull: int | None = -1, *, value: object = None) -> None:
+    def init(
+        self,
+        mode: int | None = None,
+        pull: int | None = -1,
+        *,
+        value: object = None,
+        hold: bool | None = None,
+    ) -> None:
         net = self._net
+        _refuse_on_rp2(net.bench, hold)
+        if pull in (self.PULL_UP, self.PULL_DOWN) and "pull_errors" in net.bench.quirks:  # noqa: SIM102
+            if isinstance(self.id, int) and self.id >= (net.bench._mcu.first_input_only or 99):
+                print("E gpio: GPIO %d is an input-only pad, and has no pull resistor" % self.id)
+                pull = None
         if mode in (self.OUT, self.OPEN_DRAIN):
             net_of(net.bench, self.id, True)
         if pull != -1:
@@ -73,8 +97,12 @@ class Pin:
             net.bench._taken.add(self.id)
         if value is not None:
             net._latch = 1 if value else 0
-        if (mode, pull, value) != (None, -1, None):
+        if hold is not None:
+            held_pins(net.bench).discard(self.id)
+        if (mode, pull, value, hold) != (None, -1, None, None):
             self._apply()
+        if hold:
+            held_pins(net.bench).add(self.id)
 
     def value(self, level: object = None) -> int | None:
         if level is None:
@@ -110,6 +138,8 @@ class Pin:
         net = self._net
         if net._owner is not None:  # a PWM has it until a mode is set again
             return
+        if self.id in net.bench._handy.get("held pins", ()):
+            return
         if net._mode == self.OUT or (net._mode == self.OPEN_DRAIN and not net._latch):
             net.drive(net._latch)
         else:
@@ -120,8 +150,10 @@ class PWM:
     def __init__(
         self,
         dest: "Any",
+        hertz: int | None = None,
         *,
         freq: int | None = None,
+        duty: int | None = None,
         duty_u16: int | None = None,
         duty_ns: int | None = None,
         bench: "Bench | None" = None,
@@ -134,7 +166,15 @@ class PWM:
         self._duty = 32768 if autostart else 0
         for other in self._slice():
             self._hz = other._hz
-        self.init(freq=freq, duty_u16=duty_u16, duty_ns=duty_ns)
+        self._timers = None
+        if "pwm_leaks_timers" in bench.quirks:
+            from ._ledc import MachineTimers
+
+            self._timers = bench._handy.setdefault("timers", MachineTimers(bench._mcu.timers))
+        _refuse_on_rp2(bench, hertz)
+        self.init(
+            freq=hertz if freq is None else freq, duty=duty, duty_u16=duty_u16, duty_ns=duty_ns
+        )
         self._net._owner = bench._pwms[self._net.id] = self  # only making one takes the pin
         self._run()
 
@@ -145,8 +185,21 @@ class PWM:
         return "PWM(Pin(%r))" % pin
 
     def init(
-        self, *, freq: int | None = None, duty_u16: int | None = None, duty_ns: int | None = None
+        self,
+        hertz: int | None = None,
+        *,
+        freq: int | None = None,
+        duty: int | None = None,
+        duty_u16: int | None = None,
+        duty_ns: int | None = None,
     ) -> None:
+        _refuse_on_rp2(self._bench, hertz, duty)
+        if duty is not None:
+            duty_u16 = self._from_ten_bits(duty)
+        if freq is None:
+            freq = hertz
+        if freq is None and self._timers:
+            freq = self._timers.by_pin.get(self._net.id, 5000)
         if freq is not None:
             self._set_frequency(freq)
         if duty_ns is not None:
@@ -156,13 +209,21 @@ class PWM:
         self._run()
 
     def freq(self, hertz: int | None = None) -> int | None:
+        self._require_timer()
         if hertz is None:
             return self._hz
         self._set_frequency(hertz)
         self._run()
         return None
 
+    def duty(self, duty: int | None = None) -> int | None:
+        """ESP32's duty of ten bits."""
+        if self._bench.mcu.startswith("rp2"):
+            raise AttributeError("'PWM' object has no attribute 'duty'")
+        return self._duty >> 6 if duty is None else self.duty_u16(self._from_ten_bits(duty))
+
     def duty_u16(self, duty: int | None = None) -> int | None:
+        self._require_timer()
         if duty is None:
             return self._duty
         self._set_duty(duty)
@@ -175,10 +236,21 @@ class PWM:
         return self.duty_u16(self._from_ns(ns))
 
     def deinit(self) -> None:
+        if self._timers:
+            self._timers.give_back(self._net.id)
         for pwm in self._slice() or [self]:
             if pwm._net._owner:
                 # It freezes wherever it is; the worst case is the one to test against.
                 pwm._net.drive(pwm._duty and "pwm_freezes" in self._bench.quirks)
+
+    def _require_timer(self) -> None:
+        if self._timers and self._net.id not in self._timers.by_pin:
+            raise RuntimeError("PWM is inactive")
+
+    def _from_ten_bits(self, duty: int) -> int:
+        if not 0 <= duty <= 1023:
+            raise ValueError("duty must be from 0 to 1023")
+        return _FULL if duty == 1023 else duty << 6
 
     def _from_ns(self, ns: int) -> int:
         return min(_FULL, (ns * self._hz * _FULL + 500_000_000) // 1_000_000_000)
@@ -207,6 +279,8 @@ class PWM:
         low, high = (8, 62_500_000) if mcu.startswith("rp2") else (1, 40_000_000)
         if not low <= hertz <= high:
             raise ValueError("freq too small" if hertz < low else "freq too large")
+        if self._timers:
+            self._timers.take(self._net.id, hertz)
         if "pwm_rounds" in self._bench.quirks:
             # 80 MHz, through a divider with eight fraction bits, into the widest counter that fits.
             scaled = 80_000_000 * 256 // self._steps(hertz)

@@ -1,22 +1,26 @@
 """What the stand-ins know of each controller."""
 
 _SOFT = ("short_count", "silent_mem_read")
-_RP2 = _SOFT + ("pwm_slices", "pwm_freezes")
+_RP2 = _SOFT + ("pwm_slices", "pwm_freezes", "one_object_a_bus")
 _ESP32 = (
     "ignores_stop",
     "pwm_autostart",
     "pwm_rounds",
     "pwm_truncates",
     "pwm_timers",
+    "pwm_leaks_timers",
     "baud_rounds_up",
+    "one_object_a_bus",
+    "i2c_clears_itself",
 )
+_FIRST_ESP32 = _ESP32 + ("i2c_repr_too_fast", "pull_errors")
 _ON_REQUEST = (
     "default_miso",
     "output_starts_low",
     "pwm_set_once",
     "refuses_memoryview",
 )
-QUIRKS = _RP2 + _ESP32 + _ON_REQUEST
+QUIRKS = tuple(sorted(set(_RP2 + _FIRST_ESP32 + _ON_REQUEST)))
 
 
 class Mcu:
@@ -30,6 +34,7 @@ class Mcu:
         i2c: tuple[int, ...] = (0, 1),
         spi: tuple[int, ...] = (1, 2),
         pwm_bits: int = 16,
+        timers: int = 4,
         apb_hz: int = 80_000_000,
         watchdog_ms: int | None = None,
     ) -> None:
@@ -39,6 +44,7 @@ class Mcu:
         self.first_input_only = first_input_only
         self.buses = {"I2C": i2c, "SPI": spi}  # the ids that `machine` takes
         self.pwm_bits = pwm_bits  # of the widest counter that `machine` uses
+        self.timers = timers  # that `machine` has for the PWMs of an ESP32
         self.apb_hz = apb_hz  # what CircuitPython works a PWM's resolution out from
         self.watchdog_ms = watchdog_ms  # the longest timeout
 
@@ -46,7 +52,7 @@ class Mcu:
 MCUS = {
     "rp2040": Mcu(_RP2, 30, spi=(0, 1), watchdog_ms=8388),
     "rp2350": Mcu(_RP2, 48, spi=(0, 1), watchdog_ms=16_777),
-    "esp32": Mcu(_ESP32, 40, missing=(24, 28, 29, 30, 31), first_input_only=34),
+    "esp32": Mcu(_FIRST_ESP32, 40, missing=(24, 28, 29, 30, 31), first_input_only=34, timers=8),
     "esp32s2": Mcu(_ESP32, 47, missing=(22, 23, 24, 25), first_input_only=46, pwm_bits=13),
     "esp32s3": Mcu(_ESP32, 49, missing=(22, 23, 24, 25), pwm_bits=13),
     "esp32c3": Mcu(_ESP32, 22, i2c=(0,), spi=(1,), pwm_bits=13),

@@ -2,7 +2,9 @@
 
 from ._machine_buses import I2C, SPI, SoftI2C, SoftSPI
 from ._machine_events import Timer, disable_irq, enable_irq
+from ._machine_events import light_sleep as _light_sleep
 from ._machine_pins import PWM, Pin
+from ._machine_pins import held_pins as _held_pins
 from ._machine_pins import net_of as _net_of
 from ._machine_pins import resolve as _resolve
 from ._machine_watchdog import WDT
@@ -64,7 +66,8 @@ def idle() -> None:
 
 
 def lightsleep(ms: int = 1) -> None:
-    _resolve(None).advance(ms=ms)
+    bench = _resolve(None)
+    _light_sleep(bench, lambda: bench.advance(ms=ms))
 
 
 def soft_reset() -> None:
@@ -77,12 +80,16 @@ def soft_reset() -> None:
 
 def reset() -> None:
     """End the program, with every pin released."""
-    for net in _resolve(None).nets.values():
-        net._mode = Pin.IN
-        net.release()
-    raise SystemExit
+    _held_pins(_resolve(None)).clear()
+    deepsleep()
 
 
 def deepsleep(ms: int = 0) -> None:
-    """End the program, as the reset on waking would."""
-    reset()
+    """End the program, with every pin released but those that an ESP32 was told to hold."""
+    bench = _resolve(None)
+    bench._handy.pop("timers", None)
+    for net in bench.nets.values():
+        if net.id not in _held_pins(bench):
+            net._mode = Pin.IN
+            net.release()
+    raise SystemExit
