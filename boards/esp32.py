@@ -6,7 +6,7 @@ BOARD = {
     "wait_ms": 250,  # for chips whose supply comes up after the controller's
     "ride_out_ms": 8,  # for how long a transfer that noise has spoilt is sent again
     "buses": {
-        "i2c": {"scl": 22, "sda": 21, "frequency": 400_000},
+        "i2c": {"scl": 22, "sda": 21, "frequency": 100_000},  # no faster with an HV881
         "spi": {"sck": 18, "mosi": 23, "miso": 39},
     },
     "chips": {

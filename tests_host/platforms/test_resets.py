@@ -8,6 +8,7 @@ import pytest
 import panelpower
 from panelpower.port._watchdog import caused_reset
 from panelpower.port.boot import release_pins
+from panelpower_tools.check.parts import driven_pins
 from panelpower_tools.simulate import simulated
 from support.lab import light, shipped
 
@@ -28,6 +29,10 @@ def test_after_a_soft_reset_boot_py_leaves_nothing_on_without_its_clock(name):
         release_pins()
         assert [chip for chip in rig if bench[chip].energized] == ["gamma"]
         assert bench["gamma"].oscillator_frequency == 21_000  # its own
+
+
+def test_the_pins_for_a_written_boot_py_are_the_driven_ones_with_cen_before_en():
+    assert driven_pins(shipped("esp32")) == [33, 32, 4, 27, 19, 14, 13, 26, 25]
 
 
 def test_release_pins_takes_pins_and_does_not_stop_a_boot():

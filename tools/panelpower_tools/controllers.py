@@ -26,6 +26,8 @@ class Controller:
     pwm_channels: int = 8
     pwm_timers: int = 4
     """How many frequencies MicroPython's PWMs can have at once."""
+    hold_share: float = 1 / 8
+    """Of its clock period, for which a hardware I2C bus holds its data. RP2's is set by load()."""
     pins_fix_roles: bool = False
     """Whether a pin's number fixes its bus, its job on that bus, and its PWM slice."""
 
@@ -76,6 +78,7 @@ CONTROLLERS = {
         input_only=range(34, 40),
         pwm_channels=16,
         pwm_timers=8,
+        hold_share=1 / 4,
     ),
     "esp32s2": Controller(
         "ESP32-S2",

@@ -24,12 +24,14 @@ class Sel(Pwm):
         return self.hz / _RATIO
 
     def set(self, chip: "Chip", hz: object) -> None:
-        self._asked = round(number(chip, "frequency", hz, _MIN_HZ, _MAX_HZ) * _RATIO)
+        asked = round(number(chip, "frequency", hz, _MIN_HZ, _MAX_HZ) * _RATIO)
         if self.hz:
-            self._tune()
+            self.tune(asked, _MIN_HZ * _RATIO, _MAX_HZ * _RATIO)
+        self._asked = asked  # only now, or a frequency that was refused would fail every on()
 
     def start(self) -> None:
-        self._tune()
+        low = _MIN_HZ * _RATIO
+        self.tune(self._asked or low, low, _MAX_HZ * _RATIO, self._asked > 0)
         self.drive(HALF)
 
     def rest(self, bus: "types.Bus") -> None:
@@ -37,7 +39,3 @@ class Sel(Pwm):
         if self.duty:
             clock_of(bus).sleep_ms(1000 * _RATIO // self.hz + 1)
         self.stop(bus)
-
-    def _tune(self) -> None:
-        low = _MIN_HZ * _RATIO
-        self.tune(self._asked or low, low, _MAX_HZ * _RATIO, self._asked > 0)

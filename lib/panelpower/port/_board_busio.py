@@ -8,16 +8,17 @@ from ._claims import release
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from busio import I2C, SPI
     from digitalio import DigitalInOut
     from microcontroller import Pin
-    from pwmio import PWMOut
 
-    from . import types
     from ._soft_spi import SoftSPI
+    from .types import BusioPWM, PinName
 
 
-def _gpio(name: "types.PinName") -> "Pin":
+def _gpio(name: "PinName") -> "Pin":
     import board
     import microcontroller
 
@@ -33,8 +34,21 @@ def _gpio(name: "types.PinName") -> "Pin":
     raise ValueError("there is no such pin")
 
 
+def number_of(name: "PinName") -> int:
+    """The GPIO number of a pin on CircuitPython."""
+    from microcontroller import pin  # type: ignore[attr-defined]
+
+    return [getattr(pin, "GPIO%d" % number, None) for number in range(48)].index(_gpio(name))
+
+
+def _pwm_out(name: "PinName", hz: int = 1000) -> "BusioPWM":
+    from pwmio import PWMOut
+
+    return PWMOut(_gpio(name), duty_cycle=0, frequency=hz, variable_frequency=True)
+
+
 class BusioPort:
-    def pin(self, name: "types.PinName") -> "DigitalInOut":
+    def pin(self, name: "PinName") -> "DigitalInOut":
         from digitalio import DigitalInOut
 
         return DigitalInOut(_gpio(name))
@@ -51,14 +65,8 @@ class BusioPort:
                 raise
         from .bus_clear import clear_bus
 
-        lines: list[DigitalInOut] = []
-        try:
-            for pin in (scl, sda):
-                lines.append(self.pin(pin))
-            clear_bus(*lines)
-        finally:
-            for line in lines:
-                line.deinit()
+        with self.pin(scl) as clock, self.pin(sda) as data:  # type: ignore[call-arg]
+            clear_bus(clock, data)
         return make(scl, sda, frequency=hz)
 
     def spi_bus(self, spec: dict) -> "SPI | SoftSPI":
@@ -66,24 +74,20 @@ class BusioPort:
         miso = _gpio(spec["miso"]) if "miso" in spec else None
         bus = make(_gpio(spec["sck"]), _gpio(spec["mosi"]), miso)
         if spec.get("software") and sys.implementation.name == "circuitpython":
-            from . import _soft_spi
+            from ._soft_spi import SoftSPI, is_broken
 
-            if _soft_spi.is_broken(bus):
+            if is_broken(bus):
                 bus.deinit()
-                return _soft_spi.SoftSPI(*[self.pin(spec[key]) for key in ("sck", "mosi", "miso")])
+                return SoftSPI(*[self.pin(spec[key]) for key in ("sck", "mosi", "miso")])
         return bus
 
-    def pwm(self, name: "types.PinName") -> "types.BusioPWM":
-        from pwmio import PWMOut
+    @property
+    def pwm(self) -> "Callable[[PinName], BusioPWM]":
+        """A property, so that the code is loaded before a chip starts to wait for its clock."""
+        if sys.platform.startswith("RP2"):
+            return _pwm_out
+        from ._pwm_limits import guarded
 
-        def make(hz: int) -> "PWMOut":
-            return PWMOut(_gpio(name), duty_cycle=0, frequency=hz, variable_frequency=True)
-
-        pwm = make(1000)
-        if getattr(pwm, "virtual_mcu", sys.platform).lower().startswith("rp2"):
-            return pwm
-        from ._pwm_limits import GuardedPWMOut
-
-        return GuardedPWMOut(pwm, make)
+        return lambda name: guarded(_pwm_out(name), lambda hz: _pwm_out(name, hz))
 
     release = staticmethod(release)

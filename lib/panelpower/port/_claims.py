@@ -6,7 +6,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from . import types
+    from .types import Port
 
 
 def release(resource: "Any") -> None:
@@ -26,9 +26,10 @@ class Claims:
     """
 
     native: "list[Claims]" = []  # that list, for the runtime's own pins
+    routed: "dict[int, Any]" = {}  # by number, the pins that `machine`'s bus controllers last had
 
-    def __init__(self, port: "types.Port", held: "list[Claims]") -> None:
-        self.port: Any = port  # or None, once the runtime's own has nothing left to open
+    def __init__(self, port: "Port", held: "list[Claims]") -> None:
+        self.port: Any = port  # or None for the runtime's own, whose code is not kept
         self.held = held
         self.owner: Any = None  # the rig whose deinit() releases them
         self.buses: dict[Any, Any] = {}  # by name

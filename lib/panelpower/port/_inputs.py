@@ -16,6 +16,11 @@ class Input:
     def __init__(self, pin: "types.Pin", pull_up: bool = False) -> None:
         self._pin = pin_object(pin)
         self._pull_up = pull_up
+        if pull_up and hasattr(self._pin, "OPEN_DRAIN"):
+            try:
+                self._pin.init(self._pin.OPEN_DRAIN, value=1)  # which drives nothing
+            except ValueError:
+                self._pull_up = False  # ESP32's input-only pads have none, and complain if asked
         self.release()
 
     def read(self) -> bool:

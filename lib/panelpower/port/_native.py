@@ -4,11 +4,13 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from . import types
+    from collections.abc import Iterable
+
+    from .types import Port
 
 
-def native_port(mcu: str | None) -> "types.Port":
-    """`machine`'s if there is one, else `busio`'s."""
+def native_port(mcu: str | None, buses: "Iterable[object]" = ()) -> "Port":
+    """`machine`'s if there is one, else `busio`'s. `buses` are the program's own."""
     try:
         from machine import Pin  # noqa: F401
     except ImportError:
@@ -17,4 +19,4 @@ def native_port(mcu: str | None) -> "types.Port":
         return BusioPort()
     from ._board_machine import MachinePort
 
-    return MachinePort(mcu)
+    return MachinePort(mcu, buses)

@@ -19,6 +19,7 @@ class PinPWM:
         if not pwm.freq():
             pwm.freq(1000)
         self.freq, self.duty_u16 = pwm.freq, pwm.duty_u16
+        self.free_timer = pwm.deinit  # which, unlike ours, keeps the pin driven
         if hasattr(pwm, "virtual_mcu"):
             self.virtual_mcu = pwm.virtual_mcu
 

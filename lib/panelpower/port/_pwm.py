@@ -4,7 +4,6 @@ import sys
 
 from micropython import const
 
-from ..errors import StateError
 from .clock import clock_of
 
 TYPE_CHECKING = const(False)
@@ -13,45 +12,45 @@ if TYPE_CHECKING:
     from .types import hasattr  # noqa: A004
 
 HALF = const(0x8000)
-_NUDGES = const(8)
+_RELEASED = const(-1)
 
 _on_slices: "dict[str, Pwm]" = {}  # MicroPython's on RP2, by their repr
 
 
-def _is_on_rp2(pwm: object) -> bool:
-    return getattr(pwm, "virtual_mcu", sys.platform).lower().startswith("rp2")
+def _is_on(family: str, pwm: object) -> bool:
+    return getattr(pwm, "virtual_mcu", sys.platform).lower().startswith(family)
 
 
 class Pwm:
     """Touches nothing until it is used."""
 
     _pwm: "types.PWMObject"
+    hz = duty = 0
+    step = 1  # a duty is cut down to a multiple of this, at the frequency it is tuned to
+    requested = 0  # what gave `hz`
+    _last = 0  # the latest request, or _RELEASED
 
     def __init__(self, pwm: "types.PWM", label: str, name: str) -> None:
-        if hasattr(pwm, "duty_u16"):
+        self.name = "%s: the PWM on %s" % (label, name.upper())
+        if hasattr(pwm, "duty_u16") or (hasattr(pwm, "duty_cycle") and _is_on("rp2", pwm)):
             self._pwm = pwm
-        elif not hasattr(pwm, "duty_cycle"):
+        elif hasattr(pwm, "duty_cycle"):
+            from ._pwm_limits import guarded
+
+            self._pwm = guarded(pwm)
+        else:
             from ._own import Own, require_name
 
             require_name(pwm, "%s: %s must be a machine.PWM, a PWMOut or a pin" % (label, name))
             self._pwm = Own(pwm, "pwm")
-        elif _is_on_rp2(pwm) or getattr(pwm, "made_again", False):
-            self._pwm = pwm
-        else:
-            from ._pwm_limits import GuardedPWMOut
-
-            self._pwm = GuardedPWMOut(pwm, None)
-        self.name = "%s: the PWM on %s" % (label, name.upper())
-        self.hz = self.duty = 0
-        self.step = 1  # a duty is cut down to a multiple of this, at the frequency it is tuned to
 
     def drive(self, duty: int) -> None:
         """Set the duty, 0 to 65535."""
         pwm = self._pwm
-        if hasattr(pwm, "duty_u16"):
-            pwm.duty_u16(duty)
-        else:
+        if not hasattr(pwm, "duty_u16"):
             pwm.duty_cycle = duty
+        elif duty or self._last != _RELEASED:  # a released one is low, and would raise
+            pwm.duty_u16(duty)
         self.duty = duty
 
     def stop(self, bus: "types.Bus") -> None:
@@ -67,55 +66,53 @@ class Pwm:
         A PWM whose frequency is fixed will do if it is close, or without `insist`, in range.
         Whatever other code has done to the PWM or its pin is undone.
         """
-        request = self._requested if hz == self.hz else hz
+        pwm = self._pwm
+        on_rp2 = _is_on("rp2", pwm)
+        if not on_rp2:
+            from ._pwm_limits import duty_step  # now, while the PWM is still undisturbed
+        request = self.requested if hz == self.hz else hz
         if self.duty and self.step > 1:
             # While it runs, not even a first try may round past a limit.
             request = min(max(request, low + low // 400), high - high // 400)
-        for _ in range(_NUDGES):
-            actual = self.request(request)
-            if low <= actual <= high:
-                if insist and abs(actual - hz) > hz // 20:
-                    break
-                self._settle(actual)
-                self._requested: int = request
-                return actual
-            # Rounding has passed the chip's limit.
-            request += (1 if actual < low else -1) * (hz // 200 + 1)
-        if self.hz:
-            self.request(self._requested)
-        raise StateError(
-            "%s runs at %d Hz, not %d; give the pin itself, or a PWMOut that was made with"
-            " variable_frequency=True near that frequency" % (self.name, actual, hz)
-        )
+        actual = self.request(request)
+        if not low <= actual <= high or (insist and abs(actual - hz) > hz // 20):
+            from ._pwm_trouble import nudge
+
+            request, actual = nudge(self, request, low, high, insist)
+        if not on_rp2:
+            self.step = duty_step(pwm, actual)
+        elif hasattr(pwm, "duty_u16"):
+            key = repr(pwm)
+            _on_slices[key] = self
+            for name, other in _on_slices.items():
+                if other is not self and name[:13] == key[:13]:  # "<PWM slice=1 "
+                    from ._pwm_trouble import spare
+
+                    spare(other, self)
+        self.hz, self.requested = actual, request
+        return actual
 
     def request(self, hz: int) -> int:
-        """Ask for a frequency, and say what it runs at."""
+        """Ask for a frequency, and say what it runs at: 0 if it has had to stop."""
         pwm = self._pwm
         try:
             if not hasattr(pwm, "duty_u16"):
                 pwm.frequency = hz
                 pwm.duty_cycle = self.duty
             elif hasattr(pwm, "init"):
+                if hz != self._last and _is_on("esp32", pwm):
+                    # Or on joining another's timer, it would never give its own back.
+                    self._last = _RELEASED
+                    getattr(pwm, "free_timer", pwm.deinit)()
                 pwm.init(freq=hz, duty_u16=self.duty)  # which also revives one after deinit()
             else:
                 pwm.freq(hz)
         except (AttributeError, RuntimeError, ValueError):
-            pass  # what it runs at instead is judged by the caller
+            if self._last == _RELEASED:
+                return 0
+        self._last = hz
         return self.actual_hz()
 
     def actual_hz(self) -> int:
         pwm = self._pwm
         return round(pwm.freq() if hasattr(pwm, "duty_u16") else pwm.frequency)
-
-    def _settle(self, hz: int) -> None:
-        if not _is_on_rp2(self._pwm):
-            from ._pwm_limits import duty_step
-
-            self.step = duty_step(self._pwm, hz)
-        elif hasattr(self._pwm, "duty_u16"):
-            _on_slices[repr(self._pwm)] = self
-            if len(_on_slices) > 1:
-                from ._slices import spare_neighbours
-
-                spare_neighbours(self, _on_slices.values())
-        self.hz = hz

@@ -13,7 +13,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from . import types
+    from .types import BusioPWM
 
 _FULL = const(65536)
 _MOST_STEPS = const(8192)  # but for MicroPython on the first ESP32 and on the C6
@@ -43,14 +43,19 @@ def duty_step(pwm: object, hz: int) -> int:
     return _FULL // _steps(_C6_CLOCK_HZ if "c6" in mcu or not mcu else _CLOCK_HZ, hz)
 
 
+def guarded(pwm: "BusioPWM", make: "Callable[[int], BusioPWM] | None" = None) -> "BusioPWM":
+    """`pwm`, in a guard unless it needs none. `make(hz)` makes the PWMOut again."""
+    if getattr(pwm, "made_again", False) or _mcu_of(pwm).startswith("rp2"):
+        return pwm
+    return GuardedPWMOut(pwm, make)
+
+
 class GuardedPWMOut:
-    """Takes a new frequency properly, or not at all. `make(hz)` makes the PWMOut again."""
+    """Takes a new frequency properly, or not at all."""
 
     made_again = True
 
-    def __init__(
-        self, pwm: "types.BusioPWM", make: "Callable[[int], types.BusioPWM] | None"
-    ) -> None:
+    def __init__(self, pwm: "BusioPWM", make: "Callable[[int], BusioPWM] | None") -> None:
         self._pwm = pwm
         self._make = make
         self.virtual_mcu = mcu = _mcu_of(pwm)

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from bitbangio import SPI
     from digitalio import DigitalInOut
 
-    from . import types
+    from .types import Buffer, Writable
 
 
 def is_broken(bus: "SPI") -> bool:
@@ -45,10 +45,10 @@ class SoftSPI:
         if (polarity, phase, bits) != (0, 0, 8):
             raise ValueError("this software SPI bus has only mode 0, with 8 bits")
 
-    def write(self, data: "types.Buffer") -> None:
+    def write(self, data: "Buffer") -> None:
         self.write_readinto(data, None)
 
-    def write_readinto(self, data: "types.Buffer", reply: "types.Writable | None") -> None:
+    def write_readinto(self, data: "Buffer", reply: "Writable | None") -> None:
         sck, mosi, miso = self._pins
         for index in range(len(data)):
             byte = data[index]

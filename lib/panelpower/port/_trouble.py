@@ -44,17 +44,9 @@ def _clock_if_stuck(bus: object) -> None:
 
     if not isinstance(bus, I2C):
         return  # a virtual bus, whose pin numbers mean nothing here
-    # Only its repr tells its pins: "I2C(0, freq=399361, scl=5, sda=4, timeout=50000)".
-    number, *fields = repr(bus)[4:-1].split(", ")
-    setup = {name: int(value) for name, value in [field.split("=") for field in fields]}
-    scl, sda = setup.pop("scl"), setup.pop("sda")
-    if not Pin(sda).value():
-        from .bus_clear import clear_bus
+    if getattr(bus, "virtual_mcu", sys.platform).startswith("esp32"):
+        return  # its own driver resets a busy bus, and its repr overstates the speed
+    if not Pin(int(repr(bus).split("sda=")[1].split(",")[0])).value():
+        from ._reopen import reopen
 
-        try:
-            clear_bus(Pin(scl), Pin(sda))
-        finally:
-            I2C(int(number), scl=Pin(scl), sda=Pin(sda), **setup)  # it is the same object again
-        hold = sys.modules.get("panelpower.port.hold")  # loaded only if the program uses it
-        if hold:
-            hold.restore(bus, sda)
+        reopen(bus)

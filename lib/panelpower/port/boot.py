@@ -27,4 +27,7 @@ def _chip_pins() -> "list[int | str]":
         return []  # the pins are not the runtime's
     chips = board_config.BOARD["chips"].values()
     # In the order of their names, which has CEN fall before EN.
-    return [pin for chip in chips for _, pin in sorted(chip.get("pins", {}).items())]
+    pins = [pin for chip in chips for _, pin in sorted(chip.get("pins", {}).items())]
+    # These pads are inputs anyway, and have no pull to ask for.
+    bare = {"esp32": range(34, 40), "esp32s2": (46,)}.get(board_config.BOARD.get("mcu"), ())
+    return [pin for pin in pins if pin not in bare]

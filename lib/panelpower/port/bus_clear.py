@@ -4,13 +4,12 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from . import types
-    from .types import hasattr  # noqa: A004
+    from .types import PinObject, hasattr  # noqa: A004
 
 _MOST_CLOCKS = const(9)  # a byte and its acknowledge
 
 
-def clear_bus(scl: "types.PinObject", sda: "types.PinObject") -> bool:
+def clear_bus(scl: "PinObject", sda: "PinObject") -> bool:
     """Clock SCL until SDA is let go, and say whether it was. Call it before making the bus.
 
     Each is a `machine.Pin` or a `DigitalInOut`, and is left an input.
@@ -28,14 +27,14 @@ def clear_bus(scl: "types.PinObject", sda: "types.PinObject") -> bool:
     return _let_go(sda)
 
 
-def _pull_low(pin: "types.PinObject") -> None:
+def _pull_low(pin: "PinObject") -> None:
     if hasattr(pin, "switch_to_output"):
         pin.switch_to_output(value=False)
     else:
         pin.init(pin.OUT, value=0)
 
 
-def _let_go(pin: "types.PinObject") -> bool:
+def _let_go(pin: "PinObject") -> bool:
     if hasattr(pin, "switch_to_output"):
         pin.switch_to_input()
         return bool(pin.value)

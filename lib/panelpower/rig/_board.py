@@ -50,6 +50,19 @@ def address_of(entry: dict) -> "Any":
     return entry.get("address", (driver.ADDRESSES or (None,))[0] if driver else _TCA9548A)
 
 
+def needs_hold(board: dict, name: str) -> bool:
+    """Whether a chip on the wires of the bus `name` needs a longer data hold than I2C's."""
+    for entry in board["chips"].values():
+        if entry["chip"] == "HV881" and name == root_of(board, entry["bus"]):
+            return True
+    return False
+
+
+def root_of(board: dict, name: str) -> str:
+    """The bus whose wires the bus `name` uses: itself, unless it is a multiplexer's channel."""
+    return board["buses"][name].get("bus", name)
+
+
 def order_of(board: dict) -> "tuple[str, ...]":
     """The chips' names, first up first. The same on every runtime, though dicts are not."""
     chips = board["chips"]

@@ -4,7 +4,8 @@ from micropython import const
 
 from ..errors import ConfigError
 from ..port._claims import Claims
-from ._board import address_of, is_spi, place_of
+from ..port._native import native_port
+from ._board import address_of, is_spi, needs_hold, place_of
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -49,6 +50,17 @@ def open_bus(claims: Claims, board: dict, name: str) -> "Any":
                 made[family] = Multiplexers(open_bus(claims, board, spec["bus"]))
             made[name] = Channel(made[family], address_of(spec), spec["channel"])
         else:
-            make = claims.port.spi_bus if is_spi(spec) else claims.port.i2c_bus
+            port = claims.port or native_port(board.get("mcu"))
+            make = port.spi_bus if is_spi(spec) else port.i2c_bus
             made[name] = claim(claims, ("buses", name), make, spec)
     return made[name]
+
+
+def give_hold(board: dict, name: str, bus: object) -> None:
+    """Lengthen the data hold of the bus `name`, if a chip needs that and the hardware can."""
+    spec = board["buses"][name]
+    if board.get("mcu", "rp2").startswith("rp2") and needs_hold(board, name):  # noqa: SIM102
+        if not (spec.get("software") or hasattr(bus, "virtual_clock")):
+            from ..port._hold import offer
+
+            offer(bus, spec["sda"])

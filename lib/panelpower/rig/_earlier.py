@@ -2,20 +2,21 @@
 
 A rig that uses any of the same chips or pins is switched off and released. Its drivers for the
 same chips live on in the new rig, so that no handle to one believes something false. A rig of
-other chips carries on, and shares its buses.
+other chips carries on, and shares its buses. Another process's rig cannot be reached, so its chips
+are refused.
 """
 
 from micropython import const
 
 from .._core.driver import attempt
+from ..port import ON_HOST
+from ..port._claims import Claims
 from ._board import address_of, driver_of, fact
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
-
-    from ..port._claims import Claims
 
 _LINES = const(("scl", "sda", "sck", "mosi"))
 
@@ -86,7 +87,7 @@ def _replace(chip: object, attributes: dict) -> None:
         setattr(chip, name, value)
 
 
-def _share_buses(claims: "Claims", board: dict, other: "Claims") -> None:
+def _share_buses(claims: Claims, board: dict, other: Claims) -> None:
     for name, spec in board["buses"].items():
         for theirs, their_spec in other.owner.board["buses"].items():
             bus = other.buses.get(theirs)
@@ -95,10 +96,22 @@ def _share_buses(claims: "Claims", board: dict, other: "Claims") -> None:
                 claims.resources.append(bus)
 
 
-def make_way(claims: "Claims", board: dict) -> "tuple[Claims, dict]":
+def _guard_process(claims: Claims, places: "dict[tuple, str]") -> "list[object]":
+    """On a computer, take over the signals, and return what keeps other processes away."""
+    from ..port._host import lock_chips, stop_on_signals
+
+    if not hasattr(claims.port, "virtual_clock"):
+        stop_on_signals()
+    if hasattr(claims.port, "held_by_rigs"):
+        return []  # the pins of a program's own port may be anywhere
+    return lock_chips(places)
+
+
+def make_way(claims: Claims, board: dict) -> "tuple[Claims, dict]":
     """The claims to build `board` with, and by name, what renews each earlier driver."""
     places = _places(board)
     renewals = {}
+    locks = _guard_process(claims, places) if ON_HOST else []
     for other in list(claims.held):
         rig = other.owner
         if not _clash(board, rig.board):
@@ -114,4 +127,5 @@ def make_way(claims: "Claims", board: dict) -> "tuple[Claims, dict]":
             claims = other  # with them, the earlier rig works again
     for other in claims.held:
         _share_buses(claims, board, other)
+    claims.resources += locks
     return claims, renewals

@@ -11,22 +11,23 @@ from .._core.driver import attempt
 from .._text import printable
 from .._unload import unload
 from ..errors import BusError, ConfigError, PanelPowerError, StateError
-from ..port import output
+from ..port import ON_HOST, output
 from ..port._claims import Claims
 from ..port._native import native_port
 from . import Rig
-from ._board import driver_of, fact, order_of, place_of
-from ._buses import claim, held_on, open_bus, require_bus
+from ._board import driver_of, fact, order_of, place_of, root_of
+from ._buses import claim, give_hold, held_on, open_bus, require_bus
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Iterable, Mapping
     from typing import Any
 
 _PASSING_MS = const(10)  # silence for less than this is only a disturbance
+_FIRST_HZ = const(5000)  # of a clock that cannot wait for its driver
 _RUN_ONCE = const(
     "rig._loader rig._schema rig._keys rig._board rig._buses rig._earlier rig._checked"
-    " port._native port._board_machine port._board_busio _text"
+    " port._native port._board_machine port._board_busio port._hold _text"
 )
 
 
@@ -96,13 +97,13 @@ def _require_valid(board: dict) -> None:
             raise ConfigError("%s: %s" % (place_of(("chips", name)), error))
 
 
-def claims_for(board: dict, port: "Any") -> "tuple[Claims, dict]":
+def claims_for(board: dict, port: "Any", buses: "Iterable[object]" = ()) -> "tuple[Claims, dict]":
     """Claims for `board`, with every rig that was in their way switched off and released.
 
     With them come, by name, the drivers that those rigs had for the same chips.
     """
-    claims = Claims(native_port(board.get("mcu")) if port is None else port, held_on(port))
-    if not claims.held:
+    claims = Claims(native_port(board.get("mcu"), buses) if port is None else port, held_on(port))
+    if not (claims.held or ON_HOST):
         return claims, {}
     from ._earlier import make_way
 
@@ -110,9 +111,10 @@ def claims_for(board: dict, port: "Any") -> "tuple[Claims, dict]":
 
 
 class _Builder:
-    def __init__(self, board: dict, port: "Any") -> None:
+    def __init__(self, board: dict, port: "Any", buses: "Mapping[str, Any]") -> None:
         self.board = board
-        self.claims, self.earlier = claims_for(board, port)
+        self.claims, self.earlier = claims_for(board, port, buses.values())
+        self.claims.buses.update(buses)
         self.chips: dict[str, Any] = {}
         self.pins: dict[str, dict] = {}
         self.failures: dict[str, BaseException] = {}  # by chip
@@ -136,11 +138,14 @@ class _Builder:
             try:
                 keywords = _keywords(entry, self._claim_pins(name))
                 bus = open_bus(self.claims, self.board, entry["bus"])
+                root = root_of(self.board, entry["bus"])
+                give_hold(self.board, root, self.claims.buses.get(root))
                 chip = self.earlier.get(name, driver_of(entry["chip"]))(bus, **keywords)
             except BaseException as error:
                 self._note_failure(name, error)
                 continue
             chip.join("%s (%s)" % (printable(name), chip.label), self.board.get("ride_out_ms", 0))
+            setattr(chip, "_board_entry", entry)  # noqa: B010 (the jobs find their keys there)
             self.chips[name] = chip
             self.failures.pop(name, None)
 
@@ -181,12 +186,18 @@ class _Builder:
         for key in fact(driver, "PINS"):
             if key in entry.get("pins", ()) and key not in pins:
                 is_pwm = key in fact(driver, "PWM_PINS")
-                for gate in fact(driver, "PWM_GATE"):
-                    if is_pwm and gate in pins:
-                        output(pins[gate], True, name)
                 make = port.pwm if is_pwm else port.pin
+                gate = pins.get(getattr(driver, "PWM_GATE", None)) if is_pwm else None
+                if gate is not None:
+                    from ..port._pwm import HALF, Pwm
+
+                    output(gate, True, name)
                 place = ("chips", name, "pins", key)
                 pins[key] = claim(self.claims, place, make, entry["pins"][key])
+                if gate is not None:  # the chip has had no clock since that rose
+                    clock = Pwm(pins[key], name, key)
+                    clock.duty = HALF
+                    clock.request(_FIRST_HZ)
         return pins
 
     def _note_failure(self, name: str, error: BaseException) -> None:
@@ -216,8 +227,7 @@ def build(
         for name in buses or ():
             require_bus(board, name)
         order = order_of(board)
-        builder = _Builder(board, port)
-        builder.claims.buses.update(buses or {})
+        builder = _Builder(board, port, buses or {})
         builder.open_buses(order)
         builder.add_chips(order)
         builder.wait_for_supplies(order)
@@ -230,8 +240,8 @@ def build(
     chips = [(name, builder.chips[name]) for name in order if name in builder.chips]
     rig = Rig(board, claims, chips)
     claims.held.append(claims)
-    if port is None and all(name in claims.buses for name in board["buses"]):
-        claims.port = None  # it has nothing left to open, so its code can go too
+    if port is None:
+        claims.port = None  # so that its code can go too
     if missing is not None and chips:
         missing += [error for error in failures if type(error) is BusError]
         failures = [error for error in failures if type(error) is not BusError]

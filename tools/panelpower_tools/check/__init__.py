@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..boardfile import BoardFile
 from ..controllers import CONTROLLERS
 from ..errors import ToolError
-from . import hints, peripherals, pins, pull_ups, settings, shape
+from . import hints, hold, peripherals, pins, pull_ups, settings, shape
 from .advice import fact
 from .findings import Finding, warning
 from .parts import Board, Chip, chips_of
@@ -50,6 +50,7 @@ def _findings(file: BoardFile, runtime: str | None) -> list[Finding]:
     ]
     if not any(finding.is_error for finding in refusals):
         found += pull_ups.findings(board)
+        found += hold.findings(board)
         for chip in chips_of(board):
             found += fact(chip.kind.name, "wiring", "findings", _none)(chip)
     if board.get("mcu") == "linux":

@@ -8,6 +8,7 @@ from typing import Any
 import panelpower
 from panelpower.rig._board import KINDS, address_of, driver_of, fact, order_of
 
+from .. import chips as folders
 from ..boardfile import KeyPath
 
 Board = dict[str, Any]
@@ -90,6 +91,16 @@ def chips_of(board: Board) -> list[Chip]:
     if not isinstance(order, list | tuple) or sorted(order, key=str) != sorted(known):
         order = order_of({"chips": known})
     return [Chip(name, kind_of(known[name]["chip"]), known[name]) for name in order]
+
+
+def driven_pins(board: Board) -> list[int | str]:
+    """The chips' pins that the controller drives, in the order to let go of them after a reset."""
+    return [
+        pin
+        for chip in reversed(chips_of(board))
+        for name, pin in sorted(chip.wired.items())  # which has CEN fall before EN
+        if name not in getattr(folders.part(chip.kind.name, "wiring"), "INPUTS", ())
+    ]
 
 
 def pin_places(board: Board) -> Iterator[tuple[KeyPath, Entry]]:

@@ -113,7 +113,6 @@ def _hardware_buses(board: Board) -> list[tuple[str, Entry]]:
 
 def _buses(board: Board, controller: Controller) -> Iterator[Finding]:
     taken: dict[tuple[str, int], str] = {}
-    following = {"I2C": controller.i2c_ids[0], "SPI": controller.spi_ids[0]}
     for name, bus in _hardware_buses(board):
         keys = ("buses", name)
         kind = "SPI" if is_spi(bus) else "I2C"
@@ -129,8 +128,7 @@ def _buses(board: Board, controller: Controller) -> Iterator[Finding]:
             if found or number is None:
                 continue
         elif number is None:
-            number = following[kind]
-        following[kind] = number + 1
+            number = next((each for each in ids if (kind, each) not in taken), -1)
         if number not in ids:
             yield Finding(keys, f"no hardware {kind} bus is left for it; {_USE_SOFTWARE}")
         elif (other := taken.setdefault((kind, number), name)) != name:
