@@ -40,7 +40,7 @@ async def signal(rig: Rig) -> None:
 
 
 async def turn_page(rig: Rig) -> None:
-    async with EPaper.from_rig(rig, "epaper").refresh() as celsius:
+    async with EPaper(rig.epaper).refresh() as celsius:
         await asyncio.sleep(0.3)  # your panel's controller goes here
     print("page drawn at %s C" % celsius)
 

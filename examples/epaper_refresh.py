@@ -12,7 +12,7 @@ def draw(page: int, celsius: "float | None") -> None:
     time.sleep(0.3)
 
 
-with panelpower.load() as rig, EPaper.from_rig(rig, "epaper", hold_ms=500) as paper:
+with panelpower.load() as rig, EPaper(rig.epaper, hold_ms=500) as paper:
     for page in (1, 2, 3):
         with paper.refresh() as celsius:  # only the first has to wait for the rails
             draw(page, celsius)

@@ -5,7 +5,7 @@ from collections import namedtuple
 from micropython import const
 
 from ._ranges import within
-from .epaper import EPaper, power_up
+from .epaper import EPaper
 from .errors import BusError, StateError
 from .noise import ride_out
 
@@ -44,18 +44,19 @@ def calibrate_vcom(
     `draw(celsius)` shows a test picture, in a refresh of its own for each value; without it the
     rails stay up. `stored` is what the memory holds, if you know. `ask` stands in for `input`.
     """
-    paper = EPaper(supply)
+    paper = EPaper(supply, vcom_table=False)
     for name, function in (("draw", draw), ("ask", ask)):
         if function is not None and not callable(function):
             raise TypeError("%s must be a function, not %r" % (name, function))
     size = supply.vcom_step_mv
     lowest = -(500 + 255 * size) / 1000
     step = within("step", step, 0.01, 1)
+    low = within("low", low, lowest, -0.5)
     # The limits move inwards to the chip's steps, so that no answer gets past them.
-    low_mv = -500 - (-500 - round(within("low", low, lowest, -0.5) * 1000)) // size * size
+    low_mv = -500 - (-500 - round(low * 1000)) // size * size
     high_mv = -500 + (500 + round(within("high", high, low, -0.5) * 1000)) // size * size
     if stored is not None:
-        within("stored", stored, lowest, -0.5)
+        stored = within("stored", stored, lowest, -0.5)
     if not supply.vcom_enabled:
         raise StateError("MAX17135: calibrating needs vcom_enabled")
     dialogue = _Dialogue(supply, paper, draw, ask or input)
@@ -63,10 +64,7 @@ def calibrate_vcom(
     dialogue.low, dialogue.high = low_mv, high_mv
     if stored is not None:
         dialogue.stored = dialogue.nearest(stored)
-    if not low_mv <= dialogue.kept <= high_mv:
-        raise ValueError(
-            "VCOM is %s V, outside low to high; set it first" % dialogue.text(dialogue.kept)
-        )
+    dialogue.read_vcom()
     try:
         with paper:
             dialogue.run()
@@ -84,6 +82,7 @@ class _Dialogue:
     step: int
     low: int
     high: int
+    kept: int  # to leave the chip with
     stored: int | None = None
 
     def __init__(
@@ -95,8 +94,7 @@ class _Dialogue:
     ) -> None:
         self._size = supply.vcom_step_mv
         self._clock = supply.clock
-        self.kept = self.nearest(ride_out(lambda: supply.vcom, self._clock))  # to leave it with
-        self._first = self._vcom = self.kept
+        self._has_in = False  # until the rails have been up, and nothing is assigned till then
         self._direction = -1
         self._supply = supply
         self._paper = paper
@@ -109,12 +107,22 @@ class _Dialogue:
     def text(self, mv: int) -> str:
         return ("%.2f" if self._size == 10 else "%.3f") % (mv / 1000)
 
+    def read_vcom(self) -> None:
+        """Begin from the chip's present value."""
+        found = self.nearest(ride_out(lambda: self._supply.vcom, self._clock))
+        self.kept = self._first = self._vcom = found
+        if not self.low <= found <= self.high:
+            raise ValueError("VCOM is %s V, outside low to high; set it first" % self.text(found))
+
     def apply(self, mv: int) -> None:
-        ride_out(lambda: setattr(self._supply, "vcom", mv / 1000), self._clock)
+        if self._has_in:
+            ride_out(lambda: setattr(self._supply, "vcom", mv / 1000), self._clock)
 
     def run(self) -> None:
         print("VCOM calibration. Nothing is stored unless you type store, and then yes.\n" + _HELP)
         self._show()
+        self.read_vcom()  # again, since it reads as -3.05 V for as long as IN has no power
+        self._has_in = True
         while True:
             answer = self._ask("VCOM %s V> " % self.text(self._vcom)).strip().lower()
             if answer == "done":
@@ -152,15 +160,10 @@ class _Dialogue:
             )
         return mv
 
-    def _switch_on(self) -> None:
-        # If it is on already, this checks for faults.
-        for _ in power_up(self._supply):
-            self._clock.sleep_ms(5)
-
     def _show(self) -> None:
         self.apply(self._vcom)
         if self._draw is None:
-            self._switch_on()
+            self._paper._switch_on()  # if it is on already, this checks for faults
         else:
             with self._paper.refresh() as celsius:
                 self._draw(celsius)
@@ -196,14 +199,14 @@ class _Dialogue:
             print("power, and read vcom before anything writes it: on(), a monitor, or load() of a")
             print('board file with "vcom".')
         if self._draw is not None:
-            self._paper.off()
+            self._paper._power_down()
 
     def _write_once(self) -> bool:
         """False if a disturbance struck the write itself. All else is tried again."""
         supply, clock = self._supply, self._clock
         writes = supply.memory_writes
         for tries_left in range(_TRIES - 1, -1, -1):
-            self._switch_on()
+            self._paper._switch_on()
             try:
                 supply.start_store_vcom(confirm=True)
                 break

@@ -10,25 +10,26 @@ from .port.clock import elapsed_ms
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator, Sequence
-    from typing import Any, Self
+    from collections.abc import Awaitable, Callable, Iterator, Sequence
+    from typing import Any, Literal, Self
 
     from .max17135 import MAX17135
     from .port import types
     from .rig import Rig
 
-_POLL_MS = const(5)
-_CONVERSION_MS = const(150)
+_POLL_MS = const(10)
+_RETRY_MS = const(5)  # after a thermometer's bad reading
 _POWER_UPS = const(4)  # for one refresh, if noise keeps ending them
-_READINGS = const(6)  # of a thermometer, with a pause after each bad one
+_READINGS = const(6)  # of a thermometer, at most
 
 
 class EPaper:
     """`with paper.refresh() as celsius:` has the rails up for the block.
 
-    `vcom_table` is (celsius, volts) pairs. `thermometer` is a function that gives degrees Celsius,
-    in place of the chip's diode. `hold_ms` keeps the rails up after a refresh, for the next one;
-    it needs `with paper:` around the refreshes, whose end takes them down in any case.
+    `vcom_table` is (celsius, volts) pairs. By default it is the board file's, if there is one, and
+    False means no table. `thermometer` is a function that gives degrees Celsius, in place of the
+    chip's diode. `hold_ms` keeps the rails up after a refresh, for the next one; it needs
+    `with paper:` around the refreshes, whose end takes them down in any case.
     """
 
     def __init__(
@@ -36,7 +37,7 @@ class EPaper:
         supply: "MAX17135",
         *,
         hold_ms: float = 0,
-        vcom_table: "Sequence[Sequence[float]] | None" = None,
+        vcom_table: "Sequence[Sequence[float]] | Literal[False] | None" = None,
         thermometer: "Callable[[], float] | None" = None,
     ) -> None:
         if not hasattr(supply, "vcom_step_mv"):
@@ -46,26 +47,24 @@ class EPaper:
         self._supply = supply
         self._clock = supply.clock
         self._hold_ms = duration("hold_ms", hold_ms)
-        self._table = None if vcom_table is None else _vcom_table(vcom_table, supply.vcom_step_mv)
+        self._table = None
+        if vcom_table is None:
+            self._table = _board_table(supply)
+        elif vcom_table is not False:
+            self._table = _vcom_table(vcom_table, supply.vcom_step_mv)
         self._thermometer = thermometer
         self._depth = 0  # of `with paper:`
         self._refreshing = False
         self._power_ups = 0  # of the supply, as the refresh began
         self._held_since: int | None = None
-        self._timer: Any = None
+        self._watcher: Any = None  # the task that ends a hold under asyncio
 
     @classmethod
     def from_rig(cls, rig: "Rig", name: str, **options: "Any") -> "Self":
-        """For the rig's chip of that name, with the "vcom_table" of the board file, if any."""
-        supply = rig[name]
-        table = rig.board["chips"][name].get("vcom_table")
-        if table is not None and "vcom_table" not in options:
-            try:
-                _vcom_table(table, supply.vcom_step_mv)
-            except (TypeError, ValueError) as error:
-                raise ConfigError('BOARD["chips"]["%s"]["vcom_table"]: %s' % (name, error))
-            options["vcom_table"] = table
-        return cls(supply, **options)
+        """The same as `EPaper(rig[name], ...)`."""
+        if options.get("vcom_table", False) is None:
+            options["vcom_table"] = False  # here None, if it is given, means no table
+        return cls(rig[name], **options)
 
     def refresh(self) -> "_Refresh":
         """A context for `with` or `async with`. It gives the panel's temperature, or None if the
@@ -79,14 +78,13 @@ class EPaper:
             not self._supply.is_on
             or elapsed_ms(self._clock.ticks_ms(), self._held_since) >= self._hold_ms
         ):
-            self.off()
+            self._power_down()
         self._has_settled()
         return self._held_since is not None
 
     def off(self) -> None:
         """Power down now. If that fails during a hold, `update()` tries again."""
-        ride_out(self._supply.off, self._clock)
-        self._held_since = None
+        self._power_down()
 
     def __enter__(self) -> "Self":
         self._depth += 1
@@ -96,9 +94,17 @@ class EPaper:
         self._depth -= 1
         # Ctrl-C can leave a task inside its refresh, never to run again.
         self._refreshing = False
-        self._timer = None
+        self._watcher = None
         self._off_after(error)
         self._settle(error)
+
+    def _power_down(self) -> None:
+        # The way here from the end of a block allocates nothing, since the heap may be full.
+        try:
+            self._supply.off()
+        except BusError:
+            ride_out(self._supply.off, self._clock)
+        self._held_since = None
 
     def _has_settled(self) -> bool:
         # A disabled sensor has to stay awake until the rails are down, and is then put to sleep.
@@ -111,7 +117,7 @@ class EPaper:
 
     def _off_after(self, error: "BaseException | None") -> None:
         try:
-            self.off()
+            self._power_down()
         except PanelPowerError:
             # Ctrl-C and cancellation outrank this, or the program would carry on after them.
             if error is None or isinstance(error, Exception):
@@ -138,30 +144,40 @@ class EPaper:
             ride_out(lambda: setattr(supply, "vcom", table.at(celsius)), self._clock)
         return celsius
 
-    def _await_sensor(self) -> "Iterator[None]":
-        """Yield for as long as reading the temperature might block."""
-        supply, clock = self._supply, self._clock
+    def _must_await_sensor(self) -> bool:
+        """Whether reading the temperature now would block."""
+        supply = self._supply
         if self._thermometer is None and supply.sensor_enabled:
-            while supply.sensor_enabled and not ride_out(lambda: supply.temperature_ready, clock):
-                yield
-            began = clock.ticks_ms()
-            while elapsed_ms(clock.ticks_ms(), began) < _CONVERSION_MS and ride_out(
-                lambda: supply.converting, clock
-            ):
-                yield
+            return not ride_out(lambda: supply.temperature_ready, self._clock)
+        return False
 
     def _power_up(self) -> "Iterator[None]":
-        yield from power_up(self._supply)
-        self._power_ups = self._supply.power_ups
+        """Switch on, yielding while the rails rise. If noise ends that, begin again."""
+        supply = self._supply
+        for tries_left in range(_POWER_UPS - 1, -1, -1):
+            disturbances = supply.disturbances
+            try:
+                supply.start_on()
+                while not supply.poll_on():
+                    yield
+                self._power_ups = supply.power_ups
+                return
+            except (BusError, FaultError) as error:
+                # A wrong bit in an enable can take the rails down, which looks like a fault.
+                if not tries_left or (
+                    type(error) is FaultError and supply.disturbances == disturbances
+                ):
+                    raise
+            self._power_down()  # raises if the trouble lasts
+
+    def _switch_on(self) -> None:
+        for _ in self._power_up():
+            self._clock.sleep_ms(_POLL_MS)
 
     def _check_rails(self) -> None:
         supply = self._supply
         faults = [fault for fault in supply.faults if not fault.startswith("diode")]
-        if (
-            faults
-            or supply.power_ups != self._power_ups
-            or not (supply.is_on and supply.power_good)
-        ):
+        if faults or supply.power_ups != self._power_ups or not supply.is_on:
             cause = ", ".join(faults) or "switched off"
             raise FaultError("MAX17135: the rails fell during the refresh (%s); redraw" % cause)
 
@@ -178,7 +194,8 @@ class EPaper:
             raise
         self._off_after(error)
 
-    def _time_the_hold(self) -> None:
+    async def _watch_afterwards(self) -> None:
+        """Leave a task to end the hold, or to put a disabled sensor back to sleep."""
         import asyncio
 
         async def watch() -> None:
@@ -186,8 +203,8 @@ class EPaper:
                 await asyncio.sleep(_POLL_MS / 1000)
 
         pending = self._held_since is not None or not self._supply.sensor_enabled
-        if pending and (self._timer is None or self._timer.done()):
-            self._timer = asyncio.create_task(watch())
+        if pending and (self._watcher is None or self._watcher.done()):
+            self._watcher = asyncio.create_task(watch())
 
 
 class _Refresh:
@@ -199,8 +216,7 @@ class _Refresh:
         paper._claim()
         try:
             celsius = paper._prepare()
-            for _ in paper._power_up():
-                paper._clock.sleep_ms(_POLL_MS)
+            paper._switch_on()
         except BaseException as error:
             paper._end(error)
             raise
@@ -216,7 +232,7 @@ class _Refresh:
         paper = self._paper
         paper._claim()
         try:
-            for _ in paper._await_sensor():
+            while paper._must_await_sensor():
                 await asyncio.sleep(_POLL_MS / 1000)
             celsius = paper._prepare()
             for _ in paper._power_up():
@@ -226,33 +242,12 @@ class _Refresh:
             raise
         return celsius
 
-    async def __aexit__(
+    def __aexit__(
         self, kind: object, error: "BaseException | None", traceback: object
-    ) -> None:
-        # Nothing is awaited here, so no cancellation can come between this and the power-down.
+    ) -> "Awaitable[None]":
+        # Not `async`: making a coroutine takes heap, and the power-down must come first.
         self._paper._end(error)
-        self._paper._time_the_hold()
-
-
-def power_up(supply: "MAX17135") -> "Iterator[None]":
-    """Switch on, yielding while the rails rise. If noise ends that, begin again.
-
-    It is shared with the calibration, and is not for programs.
-    """
-    for tries_left in range(_POWER_UPS - 1, -1, -1):
-        disturbances = supply.disturbances
-        try:
-            supply.start_on()
-            while not supply.poll_on():
-                yield
-            return
-        except (BusError, FaultError) as error:
-            # A wrong bit in an enable can take the rails down, which looks like a fault.
-            if not tries_left or (
-                type(error) is FaultError and supply.disturbances == disturbances
-            ):
-                raise
-        ride_out(supply.off, supply.clock)  # raises if the trouble lasts
+        return self._paper._watch_afterwards()
 
 
 def _measure(thermometer: "Callable[[], float]", sets_vcom: bool, clock: "types.Clock") -> float:
@@ -264,13 +259,21 @@ def _measure(thermometer: "Callable[[], float]", sets_vcom: bool, clock: "types.
         except (OSError, RuntimeError, TypeError, ValueError):
             if not tries_left:
                 raise
-            clock.sleep_ms(_POLL_MS)
+            clock.sleep_ms(_RETRY_MS)
             continue
         if len(readings) == 3:
             return sorted(readings)[1]
         if not sets_vcom or (len(readings) == 2 and abs(readings[0] - readings[1]) <= 0.5):
             return readings[0]
     raise ValueError("the thermometer gave too few sound readings to confirm %r" % readings)
+
+
+def _board_table(supply: "MAX17135") -> "Table | None":
+    rows = getattr(supply, "_board_entry", {}).get("vcom_table")  # `load()` leaves it there
+    try:
+        return None if rows is None else _vcom_table(rows, supply.vcom_step_mv)
+    except (TypeError, ValueError) as error:
+        raise ConfigError('%s: "vcom_table" in the board file: %s' % (supply.label, error))
 
 
 def _vcom_table(rows: "Any", step_mv: int = 10) -> Table:

@@ -3,7 +3,9 @@ import pytest
 import panelpower
 from panelpower import BusError, FaultError, StateError
 from panelpower.calibration import calibrate_vcom
-from support.jobs_bench import running
+from panelpower.max17135 import MAX17135
+from panelpower_sim import Bench
+from support.jobs_bench import pico_board, running
 from support.max17135 import EVERY, QUICK, supply, writes
 
 FACTORY_DVR = 0x7F  # -1.77 V; the board file then sets -1.25 V
@@ -223,3 +225,25 @@ def test_a_bus_that_stays_dead_ends_it():
     with pytest.raises(BusError):
         calibrate_vcom(chip, ask=typed("-", "store", confirm))
     assert (model.enabled, model.vcom_writes) == (False, 0)
+
+
+def test_the_board_files_table_does_not_overrule_the_answers():
+    with running(pico_board(epaper={"vcom_table": [[0, -2]]})) as (rig, bench):
+        seen = []
+        calibrate_vcom(
+            rig.epaper, lambda _: seen.append(bench["epaper"].rails["VCOM"]), ask=typed("-", "q")
+        )
+    assert seen == [-1.25, -1.3]
+
+
+def test_one_that_fails_without_power_on_in_leaves_the_stored_vcom():
+    bench = Bench()
+    model = bench.add("MAX17135", answers_before_in=True, stored_dvr=dvr(-1.58))
+    model.supply_late(5000)
+    chip = MAX17135(bench.i2c)
+    with pytest.raises(FaultError):
+        calibrate_vcom(chip, ask=typed("quit"))
+    bench.advance(ms=6000)
+    with chip:
+        chip.on()
+        assert model.rails["VCOM"] == -1.58

@@ -110,7 +110,8 @@ def test_a_refresh_outlives_a_passing_disturbance(kind, options, pins, every):
 def test_a_refresh_outlives_a_wrong_bit_that_clears_en():
     chip, model = supply(False, **QUICK)
     first = len(model.bench.log)
-    chip.on()
+    with EPaper(chip, thermometer=lambda: 20).refresh():
+        pass
     skip = [repr(sent) for sent in model.bench.log[first:]].index("W 48: 09 03")
     chip, model = supply(False, **QUICK)
     failure = model.bench.fail("wrong_write", skip, after=1, mask=0x01)
@@ -323,8 +324,24 @@ def test_vcom_follows_the_board_files_table(celsius, volts):
         bench["epaper"].temperature = celsius
         seen = set()
         bench.every(lambda: seen.add(bench["epaper"].rails["VCOM"]), us=100)
-        with EPaper.from_rig(rig, "epaper").refresh():
+        with EPaper(rig.epaper).refresh():
             assert seen == {0, volts}
+
+
+@pytest.mark.parametrize(
+    ("make", "volts"),
+    [
+        (lambda rig: EPaper.from_rig(rig, "epaper"), -1.6),
+        (lambda rig: EPaper.from_rig(rig, "epaper", vcom_table=None), -1.25),
+        (lambda rig: EPaper(rig.epaper, vcom_table=False), -1.25),
+        (lambda rig: EPaper(rig.epaper, vcom_table=[[0, -2]]), -2),
+    ],
+)
+def test_a_program_can_overrule_the_board_files_table(make, volts):
+    with running(pico_board(epaper={"vcom_table": [[0, -1.6]]})) as (rig, bench):
+        paper = make(rig)
+        with paper.refresh():
+            assert bench["epaper"].rails["VCOM"] == volts
 
 
 def test_vcom_follows_the_temperature_during_a_hold(rig, model):
@@ -342,8 +359,8 @@ def test_a_bad_table_is_refused(rig, table):
     with pytest.raises((TypeError, ValueError), match=r"must|needs|two rows"):
         EPaper(rig.epaper, vcom_table=table)
     rig.board["chips"]["epaper"]["vcom_table"] = table
-    with pytest.raises(ConfigError, match=r'BOARD\["chips"\]\["epaper"\]\["vcom_table"\]'):
-        EPaper.from_rig(rig, "epaper")
+    with pytest.raises(ConfigError, match=r'epaper .*"vcom_table" in the board file'):
+        EPaper(rig.epaper)
 
 
 def test_other_chips_are_refused(rig):
