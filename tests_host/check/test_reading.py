@@ -98,7 +98,7 @@ def test_constants_that_repeat_one_another_are_bounded():
         ("boost_frequency", "1,600,000", "1_600_000"),
         ("pwm_frequency", "1,220", "1.220 or 1220, whichever you mean"),
         ("vcom", "-1,25", "-1.25"),
-        ("vcom", "-1,250", "-1.25"),
+        ("vcom", "-1,250", "-1.250 or -1250, whichever you mean"),
         ("vcom", "-1,25V", "-1.25"),
         ("vcom", "-1250mV", "-1.25"),
         ("vcom_step_mv", "15mV", "15"),

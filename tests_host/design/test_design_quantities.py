@@ -1,6 +1,6 @@
 import pytest
 
-from panelpower_tools.quantities import format_quantity, parse_quantity, split_list
+from panelpower_tools.quantities import format_quantity, parse_quantity, split_list, split_number
 
 
 @pytest.mark.parametrize(
@@ -70,3 +70,28 @@ def test_lists(text, values):
 
 def test_rounding_carries_into_the_next_prefix():
     assert format_quantity(999_999, "Hz") == "1 MHz"
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "if_thousands", "suffix"),
+    [
+        ("12", 12, None, ""),
+        ("−0,5 V", -0.5, None, "V"),
+        ("0.250", 0.25, None, ""),
+        ("1,250", 1.25, 1250, ""),
+        ("1.250mV", 1.25, 1250, "mV"),
+        ("1.250E+03", 1250, None, ""),
+        ("1.250,5", 1250.5, None, ""),
+        ("1,600,000", 1_600_000, None, ""),
+        ("1’250.5", 1250.5, None, ""),
+        ("400\u202f000 Hz", 400_000, None, "Hz"),
+    ],
+)
+def test_a_number_in_any_locale(text, value, if_thousands, suffix):
+    number = split_number(text)
+    assert (number.value, number.if_thousands, number.suffix) == (value, if_thousands, suffix)
+
+
+@pytest.mark.parametrize("text", ["", ".", "V10", "3.0.1", "1,2,3", "12,34.5", "1 2", "1 2345"])
+def test_what_is_no_number(text):
+    assert split_number(text) is None

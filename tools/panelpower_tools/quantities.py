@@ -3,7 +3,8 @@
 import math
 import re
 import unicodedata
-from typing import Literal
+from decimal import Decimal
+from typing import Literal, NamedTuple
 
 # How an alternating value is measured. A "level" is steady.
 Measure = Literal["level", "peak", "peak-to-peak"]
@@ -27,20 +28,59 @@ _UNITS = {
 }
 _PLAIN_UNITS = ("degC", "degC/W", "%", "in2", "")  # which take no prefix
 _SQUARE_INCHES = {"cm": 1 / 2.54**2, "mm": 1 / 25.4**2}
-_VALUE = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d{1,3}))?(\D.*)?")
+_NUMBER = re.compile(
+    r"(?:(?P<sign>[+-]) ?)?(?P<digits>(?>[1-9]\d{0,2}(?:[ ']\d{3})+(?:[.,]\d+)?|[.,]?\d[\d.,]*))"
+    r"(?P<exponent>[eE][+-]?\d{1,3})?+ *+(?P<suffix>\D.*)?"
+)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _INFIX = re.compile(r"([+-]?\d*)([pnuμmkKMGRrVv])(\d+)\s*(\D*)")
+# The spellings of each way to measure a voltage, in lower case.
+MEASURES = {
+    "peak-to-peak": r"(?:peak|pk?)[-./ ]?(?:to|t|2)?[- ]?(?:peak|pk?)|ss|峰峰值",
+    "peak": r"(?:0-?)?(?:peak|pk?)",
+    "rms": r"rms|eff|有效值",
+}
 _QUALIFIER = re.compile(
-    r"(?<=[\dvas%])[ _]?\(?(?:(?P<level>dc)|(?P<swing>p-?p|pk-?pk|p2p|ptp|peak[- ]to[- ]peak)"
-    r"|(?P<peak>pk?|peak)|(?P<rms>rms|ac))\)?$",
+    rf"(?<=[\dvas%])[ _]?\(?(?:(?P<level>dc)|(?P<swing>{MEASURES['peak-to-peak']})"
+    rf"|(?P<peak>pk?|peak)|(?P<rms>{MEASURES['rms']}|ac))\)?$",
     re.IGNORECASE,
 )
 _SPACED_DECIMALS = re.compile(r"\d+(,\d+)?( ?[a-zA-Z]+)?( +\d+(,\d+)?( ?[a-zA-Z]+)?)+")
 _PASTED = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-") | dict.fromkeys("\u200b\u200e\u200f\ufeff"))
 
 
+class Number(NamedTuple):
+    """A number in the spelling of any locale, and the text that follows it."""
+
+    value: Decimal
+    mark: str  # the decimal mark that gives `value`, or "" if either does
+    if_thousands: Decimal | None  # the other reading of 1,250 or 1.250
+    suffix: str
+
+
 def plain(text: str) -> str:
     """Pasted text as a keyboard would type it: hyphens for dashes, plain digits and spaces."""
     return unicodedata.normalize("NFKC", text).translate(_PASTED).strip()
+
+
+def split_number(text: str) -> Number | None:
+    """The number that `text` begins with, if it does."""
+    found = _NUMBER.fullmatch(text if text.isascii() else plain(text).replace("’", "'"))
+    if not found:
+        return None
+    sign, digits, exponent, suffix = found.groups("")
+    digits = digits.replace(" ", "").replace("'", "")
+    grouped = None if exponent else _GROUPED.fullmatch(digits)
+    mark = digits.rstrip("0123456789")[-1:]
+    if grouped and digits.count(mark) > 1:
+        grouped, mark = None, "," if mark == "." else "."
+    whole, _, fraction = digits.partition(mark or ".")
+    if _GROUPED.fullmatch(whole):
+        whole = whole.replace(",", "").replace(".", "")
+    if not (whole + fraction).isdecimal():
+        return None
+    value = Decimal(f"{sign}{whole}.{fraction}{exponent}")
+    return Number(value, mark, value.scaleb(3) if grouped else None, suffix)
 
 
 def split_list(text: str) -> list[str]:
@@ -81,16 +121,14 @@ def _without_measure(typed: str, unit: str) -> tuple[str, str]:
 def _number(text: str, typed: str, unit: str, bare: float) -> float:
     spellings, example = _UNITS[unit]
     wrong = ValueError(f"{text!r} is not a value in {unit}, such as {example}")
-    typed = re.sub(r"^([+-]) ", r"\1", typed)
-    if re.match(r"[+-]?[1-9]\d{0,2},\d{3}(?!\d)", typed):
-        raise ValueError(f"{text!r} could have decimals or thousands; use a point, or no comma")
-    typed = typed.replace(",", ".")
     if infix := _INFIX.fullmatch(typed):
         typed = f"{infix[1]}.{infix[3]}{infix[2]}{infix[4]}"
-    found = _VALUE.fullmatch(typed)
-    if not found:
+    number = split_number(typed)
+    if not number:
         raise wrong
-    suffix = (found[3] or "").replace(" ", "")
+    if number.if_thousands and number.mark == ",":
+        raise ValueError(f"{text!r} could have decimals or thousands; use a point, or no comma")
+    suffix = number.suffix.replace(" ", "")
     factor = 1 if suffix else bare
     if unit == "in2" and (metric := re.fullmatch(r"([cm]m)\^?2", suffix.lower())):
         factor, suffix = _SQUARE_INCHES[metric[1]], ""
@@ -102,7 +140,7 @@ def _number(text: str, typed: str, unit: str, bare: float) -> float:
             break
     if suffix not in _PREFIXES or (suffix and unit in _PLAIN_UNITS):
         raise wrong
-    value = float(f"{found[1]}e{int(found[2] or 0) + _PREFIXES[suffix]}") * factor
+    value = float(number.value.scaleb(_PREFIXES[suffix])) * factor
     if not math.isfinite(value):
         raise wrong
     return value

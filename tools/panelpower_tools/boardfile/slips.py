@@ -1,22 +1,13 @@
 """What someone meant by `200Hz`, `-1,25` or `"0x78"`, so that a message can show what to type."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 
+from ..quantities import parse_quantity, plain, split_number
+
 _WORDS = {"true": "True", "false": "False", "null": "None", "none": "None"}
-_PREFIXES: dict[str, int | Decimal] = {
-    "": 1,
-    "k": 1000,
-    "K": 1000,
-    "M": 1_000_000,
-    "m": Decimal("0.001"),
-}
-_QUANTITY = re.compile(
-    r"(?P<number>[-+]?(?:\d{1,12}(?:[.,]\d{1,12})?|\.\d{1,12})) ?(?P<prefix>[kKMm]?) ?"
-    r"(?P<unit>(?i:hz|v(?:dc|p-?p)?|volts?|a|s|ohms?|Ω|%)?)"
-)
-_GROUPED = re.compile(r"([1-9]\d{0,2})((?:[,.' ]\d{3}){1,3})")
-_RESISTOR_CODE = re.compile(r"(\d{1,3})[kK](\d{1,2})")
+_UNITS = ("Hz", "V", "A", "s", "ohm", "%")  # a number without a unit passes for the first
 _HEXADECIMAL = re.compile(r"0x([0-9a-f]{1,4})h?|([0-9a-f]{1,4})h", re.IGNORECASE)
 # A key or a constant, and an unquoted value that begins like a number.
 _SETTING = re.compile(
@@ -34,29 +25,28 @@ _MARKS = {
 
 def meant(text: str, key: object = "") -> str | None:
     """The Python for a value that was typed as `text`, in the unit that `key` takes."""
-    text = re.sub("[–—−]", "-", text.strip())
+    text = plain(text)
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     if found := _HEXADECIMAL.fullmatch(text):
         return "0x" + (found[1] or found[2]).upper()
-    if found := _GROUPED.fullmatch(text):
-        whole = _number(Decimal(re.sub(r"\D", "", text)))
-        if len(found[2]) > 4 or found[2][0] in "' " or found[2][1:] == "000":
-            return whole
-        if found[2][0] == ",":
-            return f"{text.replace(',', '.')} or {whole}, whichever you mean"
-    if found := _RESISTOR_CODE.fullmatch(text):
-        text = f"{found[1]}.{found[2]}k"
-    found = _QUANTITY.fullmatch(text)
-    if not found:
+    number = split_number(text)
+    if not number:
         return None
-    number = Decimal(found["number"].replace(",", ".")) * _PREFIXES[found["prefix"]]
-    return _number(number * _scale(found["unit"].lower(), str(key).lower()))
+    if number.if_thousands and number.mark == "," and not number.suffix:
+        if number.value == int(number.value):
+            return _number(number.if_thousands)
+        return f"{number.value} or {_number(number.if_thousands)}, whichever you mean"
+    for unit in _UNITS:
+        with suppress(ValueError):
+            value = parse_quantity(text, unit, measure="peak-to-peak")
+            return _number(Decimal(repr(value)) * _scale(unit, str(key).lower()))
+    return None
 
 
 def _scale(unit: str, key: str) -> Decimal | int:
     """Board files give times in ms, currents in mA, and a share of full scale as a fraction."""
-    if unit in ("a", "s") or (unit.startswith("v") and key.endswith("_mv")):
+    if unit in ("A", "s") or (unit == "V" and key.endswith("_mv")):
         return 1000
     if unit == "%" and key.endswith(("brightness", "threshold")):
         return Decimal("0.01")
