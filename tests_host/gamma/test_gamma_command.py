@@ -124,7 +124,8 @@ def test_names_and_headings_stay_text(gamma, tmp_path):
     table = tmp_path / "table.csv"
     table.write_text(SAMPLE.read_text().replace("Voltage", "\x1b[2J Voltage\u202e"), "utf-8")
     name = "日\x1b\x9b\u202e\n'\\"
-    text = gamma("--name", name, table=table)
+    text = gamma("--name", name, "--units", "V,%", table=table)
+    text = gamma(table=table, status=1) + text
     assert all(line.isprintable() for line in text.split("\n"))
     assert list(pasted(text)["curves"]) == [name]
     assert gamma(table=tmp_path / "a\x1b.csv", status=1).strip().isprintable()
@@ -155,7 +156,7 @@ def test_noise_is_smoothed_and_a_stray_reading_names_its_line(gamma, tmp_path):
         ("--channels 0-3", "need 18 channels"),
         ("--vref-low 13 --vref-high 2", "must be above"),
         ("--vref-low 1 2 --vref-high 9 10 11", "one a chip"),
-        ("--max-drive 0.1", "--max-drive must be above 0.2 V"),
+        ("--max-drive 0.1", "--max-drive must leave three readings"),
         ("--columns 1", "--columns"),
         ("--units V", "--units takes one for the voltage"),
         ("--units V,foo", "'foo' is no unit"),

@@ -27,6 +27,7 @@ def spellings(volts):
         "pp": 2 * volts,
         "mvpp": 2000 * volts,
         "sine": 2 * math.sqrt(2) * volts,
+        "peak": math.sqrt(2) * volts,
         "grey": round(volts * 51),
         "n": round(volts * 5),
         "t": 100 * share,
@@ -82,13 +83,10 @@ def assert_is_the_panel(table):
         ("Vout,Vin", "{pd},{v}"),
         ("Signal (V),Drive signal (V)", "{pd},{v}"),
         ("CH2 (V),Drive", "{pd},{v}"),
-        ("CH2 (V),CH1 (V)", "{pd},{v}"),
         ("Output voltage (V),Luminance", "{v},{nits}"),
         ("V,Photodiode (V)", "{v},-{pd}"),
         ("V,Photocurrent (nA)", "{v},{nits}"),
         (",fgen,Vosc", "{n},{v},{pd}"),
-        ("", "{pd},{v}"),
-        ("", "{v} V,{pd} V"),
         ("x,y", "{v},{t}"),
         ("Voltage,Sample 1", "{v},{t}"),
         ("Voltage,550 nm", "{v},{t}"),
@@ -125,6 +123,27 @@ def assert_is_the_panel(table):
         ("Vpp,T", "{pp} V,{t}"),
         ("Sine voltage (Vpp),T", "{sine},{t}"),
         ("Sine voltage (Vrms),T", "{v},{t}"),
+        ("Voltage (Vp–p),T", "{pp},{t}"),
+        ("V_p_p,T", "{pp},{t}"),
+        ("Voltage pk to pk (V),T", "{pp},{t}"),
+        ("Voltage (V peak/peak),T", "{pp},{t}"),
+        ("AC voltage (Vpp),T", "{pp},{t}"),
+        ("AC voltage (V),T", "{v},{t}"),
+        ("AC peak voltage sine (V),T", "{peak},{t}"),
+        ("Sine amplitude (V),T", "{peak},{t}"),
+        ("Sine drive of 10 Vpp at most\nVrms,T", "{v},{t}"),
+        ("V,Power density (mW/cm2)", "{v},{pd}"),
+        ("V,Luminance abs (cd/m2)", "{v},{pd}"),
+        ("V,Power behind OD2 (µW)", "{v},{pd}"),
+        ("V,Absorbance (a.u.)", "{v},{od}"),
+        ("V,Abs", "{v},{od}"),
+        ("V,Transmission (OD)", "{v},{od}"),
+        ("V,Rel. transmission (%)", "{v},{t}"),
+        ("U/V,I/I0", "{v},{t}"),
+        ("Vpp,Vrms,Photodiode (V),Transmission (%)", "{pp},{v},{pd},{t}"),
+        ("Bias (V),Voltage (V),T", "2,{v},{t}"),
+        ("Voltage (V),Signal (V),Transmission (%)", "{v},{pd},{t}"),
+        ("Voltage,Current (mA),Luminance", "{v},{x},{nits}"),
         ("Voltage at 1 kHz (V),Transmission at 550 nm", "{v},{t}"),
         ("Applied voltage (Vpp)  Optical power (dBm)", "{pp} {db}"),
         ("Applied voltage (Vpp) Optical power (dBm)", "{pp} {db}"),
@@ -176,28 +195,61 @@ def test_damage_in_a_table_that_runs_across_names_its_column(path):
         ("Grey level,Luminance (cd/m2)", "{grey},{nits}", "'Grey level' holds grey levels, not"),
         ("Gray,Lv", "{n},{nits}", "'Gray' holds grey levels"),
         ("IRE,x,y,Y", "{n},{x},{x},{nits}", "'IRE' holds grey levels"),
-        ("Index,Lv,x,y,T,duv", "{n},{nits},{x},{x},6500,0.1", "no heading names the volts"),
+        (
+            "Index,Lv,x,y,T,duv",
+            "{n},{nits},{x},{x},6500,0.1",
+            "'Index' holds row numbers, not the volts",
+        ),
         ("", "{grey},{nits}", "Grey levels cannot stand in for volts"),
         ("Time (s),Photodiode (V)", "{v},{pd}", r"'Time \(s\)' holds times"),
-        ("Voltage code,T", "{n},{t}", "holds codes"),
+        ("Voltage code,T", "{n},{t}", "says 'code'"),
         ("Drive (%),T", "{n},{t}", "is in percent, and the drive must be in volts"),
         ("Drive (dBV),T", "{v},{t}", "is in decibels"),
-        ("Field (V/µm),T", "{v},{t}", "a field strength"),
-        ("Voltage (div),T", "{v},{t}", "is in 'div'"),
-        ("V,Transmission (Np)", "{v},{t}", "is in 'Np'"),
-        ("Voltage,Transmission\nV,stops", "{v},{t}", "is in 'stops'"),
-        ("V,Photodiode (dB)", "{v},{dbv}", "dB or dBV"),
+        ("Field (V/µm),T", "{v},{t}", "another property"),
+        ("Voltage (div),T", "{v},{t}", "says 'div'"),
+        ("V,Transmission (Np)", "{v},{t}", "says 'Np'"),
+        ("Voltage,Transmission\nV,stops", "{v},{t}", "says 'stops'"),
+        ("V,Photodiode (dB)", "{v},{dbv}", "auto,dB or auto,dBV"),
         ("V,Transmission (dB)", "{v},{loss}", "may be a loss"),
-        ("V,Transmission", "{v},{db}", "the light is negative"),
-        ("V,Attenuation", "{v},{loss}", "a loss on no known scale"),
+        ("V,Transmission", "{v},{db}", "is negative"),
+        ("V,Attenuation", "{v},{loss}", "light that was lost"),
         ("V,Absorption (%)", "{v},{t}", "light that was lost"),
-        ("V,Capacitance (pF)", "{v},{t}", "holds capacitances"),
-        ("V,Retardance (nm)", "{v},{t}", "a retardance"),
-        ("V,LDR (kΩ)", "{v},{t}", "a resistance"),
-        ("V,x,y", "{v},{x},{x}", "no heading names the light"),
+        ("V,Capacitance (pF)", "{v},{t}", "another property"),
+        ("V,Retardance (nm)", "{v},{t}", "another property"),
+        ("V,LDR (kΩ)", "{v},{t}", "another property"),
+        ("V,x,y", "{v},{x},{x}", "no two columns hold"),
         ("V,Power (dBm)", "{v},{mv}", "too large"),
         ("Vrms,T", "{pp}Vpp,{t}", "mixes"),
         ("V,Power (dBm)", "{v},{watts}", "is in optical power, and its column in decibels"),
+        ("Voltage swing (V),T", "{pp},{t}", "says 'swing'.* 10 V with --units V,auto, 5 V with"),
+        ("Voltage swing (mV),T", "{mvpp},{t}", "5 V with --units mVpp,auto"),
+        ("Sawtooth (Vpp),T", "{pp},{t}", "says 'Sawtooth'"),
+        ("Voltage x10 (V),T", "{v},{t}", "says 'x'"),
+        ("Voltage (0.1 V),T", "{v},{t}", "says '0.1'"),
+        ("Vpp/2,T", "{v},{t}", "says '"),
+        ("V²,T", "{v},{t}", "says '"),
+        ("Peak voltage (Vpp),T", "{pp},{t}", "mixes peak and peak-to-peak"),
+        ("Sine voltage (V),T", "{v},{t}", "whether it is RMS, peak or peak to peak"),
+        ("# All in Vpp\nV,T", "{pp},{t}", "does not say 'Vpp', as line 1 does"),
+        ("V,T,,peak to peak", "{pp},{t}", "does not say 'peak to peak', as line 1 does"),
+        ("V,T\nswing,", "{pp},{t}", "does not say 'swing', as line 2 does"),
+        ("Vpp,T,Waveform", "{sine},{t},sine", "does not say 'sine', as line 2 does"),
+        ("Readings in dB\nV,Light", "{v},{loss}", "does not say 'dB', as line 1 does"),
+        ("V,Photodiode with OD 1 filter (V)", "{v},{pd}", "says .*auto,linear.*auto,OD"),
+        ("V,Abs. intensity", "{v},{pd}", "says 'Abs'"),
+        ("V,Power density", "{v},{pd}", "says 'density'"),
+        ("V,Absorbance (%)", "{v},{t}", "says 'Absorbance'"),
+        ("V,log10 luminance (cd/m2)", "{v},{pd}", "says 'log10'"),
+        ("V,log T", "{v},{ln}", "says 'log'"),
+        ("V,-log10(T)", "{v},{od}", "says '-'"),
+        ("V,1/T", "{v},{t}", "says '"),
+        ("V,Blocked light (%)", "{v},{t}", "says 'Blocked'"),
+        ("V,Transmission % (dB)", "{v},{db}", "says '%'"),
+        ("CH2 (V),CH1 (V)", "{pd},{v}", "(?s)--columns 1,2 takes.*--columns 2,1 takes"),
+        ("", "{pd},{v}", "(?s)--columns 1,2 takes.*--columns 2,1 takes"),
+        ("", "{mv},{pd}", "(?s)--columns 1,2 takes.*--columns 2,1 takes"),
+        ("Vin,Output voltage,Lv", "{v},{pp},{t}", "(?s)--columns 1,3 takes.*--columns 2,3 takes"),
+        ("V,Brightness,Photodiode", "{v},{n},{pd}", "(?s)--columns 1,2 takes.*--columns 1,3 takes"),
         ("Drive voltage Photodiode voltage", "{v} {pd}", "two spaces between headings"),
     ],
 )
@@ -210,14 +262,42 @@ def test_options_settle_what_the_table_does_not(path):
     assert_is_the_panel(read_table(path(down("", "{pp},{db}")), ["1", "2"], ["Vpp", "dB"]))
     assert_is_the_panel(read_table(path(down("Level,PD (dB)", "{v},{dbv}")), None, ["V", "dBV"]))
     assert_is_the_panel(read_table(path(down("V,y,Y", "{v},{x},{nits}")), ["V", "Y"]))
+    swing = path(down("Swing (V),T (dB)", "{pp},{db}"))
+    assert_is_the_panel(read_table(swing, None, ["Vpp", "auto"]))
+    titled = path(down("# 10 Vpp sine at most\nV,T", "{peak},-{od}"))
+    assert_is_the_panel(read_table(titled, None, ["sine V", "log"]))
     with pytest.raises(ToolError, match="holds grey levels"):
         read_table(path(down("Grey,V,Lv", "{n},{v},{nits}")), ["1", "3"])
 
 
-def test_a_guess_and_a_scale_in_the_title_get_a_note(path):
-    assert "the readings decided" in read_table(path(down("", "{v},{t}"))).notes[0]
-    titled = read_table(path("# All voltages in Vpp\n" + down("V,T", "{pp},{t}")))
-    assert titled.notes[0].startswith("Line 1 mentions 'Vpp'")
+def test_a_drive_that_only_its_range_tells_gets_a_note(path):
+    assert "No heading names the drive" in read_table(path(down("", "{v},{t}"))).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        (down("Vpp,T", "{mv},{t}"), "Drive   column 1, 'Vpp'"),
+        (down("Vpp,T", "{pp},{t}") + "3,oops\n", "Light   column 2, 'T'"),
+        (down("Vpp,T", "{pp},{t}") + "3,1\n", "Drive   column 1, 'Vpp', taken as peak-to-peak"),
+        (down("V,OD", "{pp},{od}"), "Light   column 2, 'OD', taken as optical density"),
+        (down("V,T,T", "{v},{t},{n}"), "runs down from line 2, with the headings 'V', 'T', 'T'"),
+    ],
+    ids=["no drive", "damage", "a stray reading", "out of reach", "two lights"],
+)
+def test_a_refusal_shows_how_the_table_was_read(path, capsys, text, shown):
+    assert main(["gamma", str(path(text))]) == 1
+    assert shown in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("limit", "black"), [("5", "5.000"), ("5.5", "5.000"), ("3.9", "3.900")])
+def test_max_drive_leaves_out_a_part_that_turns_back(path, capsys, limit, black):
+    table = str(path(down("V,T", "{v},{t}") + "6,20\n7,70\n8,120\n"))
+    assert main(["gamma", table]) == 1
+    assert "end the table before the turn with --max-drive" in capsys.readouterr().err
+    assert main(["gamma", table, "--max-drive", limit]) == 0
+    out = capsys.readouterr().out
+    assert "normally white" in out and f"black at {black} V" in out
 
 
 def drive_for_grey_128():

@@ -44,6 +44,16 @@ SAME = {
     "more columns": "No,Time (s),Vrms,T (°C),Lv\n" + body("{n},{n}.5,{v},25,{t}"),
     "commented header": "# V,T\n" + body("{v},{t}"),
     "footer": PLAIN + "Average,42.95\nEnd of sweep\n",
+    "figures below": PLAIN + "\nV10,3.1\nV90,1.1 V\nContrast,199,to one\n",
+    "a row of means": "No,V,T\n" + body("{n},{v},{t}") + "Mean,2.5,42.95\n",
+    "a figure beside": PLAIN.replace("80.25", "80.25,,Vth,0.75"),
+    "a labelled figure beside": PLAIN.replace("80.25", "80.25,Vth,0.75"),
+    "figures beside the headings": PLAIN.replace("(%)", "(%),,Max voltage (V),4.5,0.5"),
+    "a small table beside": "V,T,,Voltage,Light\n" + body("{v},{t}").replace("99.5", "99.5,,1,90"),
+    "wrapped headings": '"Voltage\n(V)","Light\n\nlevel\n"\n' + body("{v},{t}"),
+    "inches in the title": '7" panel\n' + PLAIN,
+    "a comment under the units": "Voltage,Transmission\nV,%\n,cell three\n" + body("{v},{t}"),
+    "a comment between readings": PLAIN.replace("2.5,30", "lamp warm by now\n2.5,30"),
     "trailing delimiters": "V;T;\n" + body("{v};{t};"),
     "negative polarity": "V,T\n" + body("−{v},{t}"),
 }
@@ -68,9 +78,18 @@ def test_every_encoding_gives_the_same_rows(tmp_path, encoding, line_end):
     assert (table.rows, table.lines) == (ROWS, [3, 4, 5, 6, 7])
 
 
+def test_the_text_that_is_passed_over_is_listed(tmp_path):
+    table = read(tmp_path, PLAIN.replace("2.5,30", "overload") + "V10,3.1\n")
+    assert table.notes == ["Passed over the text in line 4, 7."]
+
+
+def test_lines_are_still_the_files_own_under_wrapped_headings(tmp_path):
+    assert read(tmp_path, SAME["wrapped headings"]).lines == [6, 7, 8, 9, 10]
+
+
 def test_columns_can_be_named_or_numbered(tmp_path):
     text = "V,T red,T green\n" + body("{v},{n},{t}")
-    with pytest.raises(ToolError, match=r"line 1: cannot tell .* --columns"):
+    with pytest.raises(ToolError, match=r"(?s)cannot tell .* --columns 1,2 .* --columns 1,3"):
         read(tmp_path, text)
     assert read(tmp_path, text, ["v", "green"]).rows == ROWS
     assert read(tmp_path, text, ["1", "3"]).rows == ROWS
@@ -90,17 +109,20 @@ def test_thousands_are_read_where_the_column_shows_its_decimal_mark(tmp_path):
         ("V,T\n1,(3)\n2,(9)\n", r"no row has two numbers.*line 3 has '2,\(9\)'"),
         (PLAIN.replace("30", "n/a"), "line 4: the transmission 'n/a' is not a number"),
         (PLAIN.replace("0.5,99.5", "#N/A,99.5"), "line 2: the voltage '#N/A'"),
-        (PLAIN.replace("0.5,99.5", "NaN,NaN"), "line 2: 'NaN NaN' is not a reading"),
         (PLAIN.replace("2.5,30", "2.5,"), "line 4: the transmission is missing"),
-        (PLAIN.replace("2.5,30", "overload"), "line 4: 'overload' is not a reading"),
-        (PLAIN.replace("30", "1e999"), "line 4: 1e999 is not a usable number"),
-        (PLAIN.replace("30", "3.0.1"), "line 4: 3.0.1 is not a usable number"),
+        (PLAIN.replace("2.5,30", "V50,30"), "line 4: the voltage 'V50' is not a number"),
+        (PLAIN.replace("4.5,0.5", "4.5,low"), "line 6: the transmission 'low' is not a number"),
+        (PLAIN.replace("4.5,0.5", "4.5x,0.5"), "line 6: the voltage '4.5x' is not a number"),
+        (PLAIN + "Vrms,OD\n5,2\n", "line 7: these headings begin another table"),
+        ('"' + PLAIN, "line 1: a quotation mark opens a cell, and none closes it"),
+        (PLAIN.replace("30", "1e999"), r"line 4: 1E\+999 is not a usable number"),
+        (PLAIN.replace("30", "3.0.1"), "line 4: the transmission '3.0.1' is not a number"),
         (PLAIN.replace("30", "30%"), "line 2: 99.5 lacks the % sign"),
-        (PLAIN.replace("30", "30V"), "line 4: '30V' is not a transmission"),
+        (PLAIN.replace("30", "30V"), "line 4: 30 is in volts, and its column in percent"),
         (body("{v},{t}").replace("99.5", "x"), "line 1: the transmission 'x'"),
         ("V,T\n" + body("{v},{t}", comma=True), "line 2: more numbers than headings"),
-        ("V,T\n" + body("{mv},{t}"), r"line 2: 500 V .* \(mV\)"),
-        ("V;L\n1;1,250\n2;900\n3;20\n", "line 2: 1,250 could have decimals or thousands"),
+        ("V,T\n" + body("{mv},{t}"), "line 2: 500 V .* --units mV,auto"),
+        ("V;L\n1;1,250\n2;900\n3;20\n", "line 2: this may be 1.250 or 1250"),
         ("PK\x03\x04" + PLAIN, "not a text file"),
         pytest.param("1," * 20_000, "line 1: too long", id="one long line"),
         pytest.param(("1," * 2001 + "\n") * 50, "line 1: 2,001 columns; .* 2,000", id="wide"),

@@ -36,7 +36,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _INFIX = re.compile(r"([+-]?\d*)([pnuμmkKMGRrVv])(\d+)\s*(\D*)")
 # The spellings of each way to measure a voltage, in lower case.
 MEASURES = {
-    "peak-to-peak": r"(?:peak|pk?)[-./ ]?(?:to|t|2)?[- ]?(?:peak|pk?)|ss|峰峰值",
+    "peak-to-peak": r"(?:peak|pk?)[-./ ]{0,3}(?:to|t|2)?[- ]?(?:peak|pk?)|ss|峰峰值",
     "peak": r"(?:0-?)?(?:peak|pk?)",
     "rms": r"rms|eff|有效值",
 }

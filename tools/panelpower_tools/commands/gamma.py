@@ -17,8 +17,7 @@ from ..gamma.report import report, target_name
 from ..gamma.result import OUTPUTS, Request, outputs_for
 from ..gamma.table import Table, read_table
 from ..plotting import check_plot
-from ..quantities import Measure, parse_quantity, plain, split_list
-from ..text import printable
+from ..quantities import Measure, parse_quantity, plain, split_list, split_number
 
 _DEFAULTS = {"taps": "0,32,64,96,128,160,192,224,255", "vref_low": "2", "vref_high": "13"}
 _LISTS = ("taps", "channels", "vref_low", "vref_high", "columns", "units")
@@ -40,9 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         text = f"on {pin}: one value, or one a chip (default {_DEFAULTS[name]})"
         add("--" + name.replace("_", "-"), nargs="+", metavar="VOLTS", help=text)
     add("--channels", nargs="+", help="for the references, highest first, as in 17-0 or 0-8,18-26")
-    add("--max-drive", metavar="VOLTS", help="use the table only up to this voltage")
+    add("--max-drive", metavar="VOLTS", help="leave out the table above this voltage")
     add("--columns", nargs="+", metavar="V,T", help="the two columns' headings, or numbers from 1")
-    add("--units", nargs="+", metavar="V,T", help="their units, as in Vpp,dB (default: as headed)")
+    add("--units", nargs="+", metavar="V,T", help="their units, as in Vpp,dB (default: auto,auto)")
     add("--name", help="of the curve in the board file (default: the target)")
     add("--plot", type=Path, metavar="FILE", help="draw the target against the result")
 
@@ -59,7 +58,9 @@ def run(args: argparse.Namespace) -> int:
         outputs = outputs_for(panel, request)
     except ValueError as error:
         remedy = "; change --centre or the references, or lower --max-drive"
-        raise ToolError(f"{error}{remedy if 'reaches' in str(error) else ''}") from error
+        if "reaches" in str(error):
+            raise table.refusal(f"{error}{remedy}") from error
+        raise ToolError(str(error)) from error
     assumed = [name for name in (*_DEFAULTS, "centre") if getattr(args, name) is None]
     if assumed:
         flags = ", ".join("--" + name.replace("_", "-") for name in assumed)
@@ -91,13 +92,15 @@ def _pair(flag: str, words: list[str] | None, example: str) -> list[str] | None:
 
 def _panel(args: argparse.Namespace, table: Table) -> Panel:
     max_drive = None if args.max_drive is None else _volts("--max-drive", args.max_drive, "peak")
+    if max_drive is not None:
+        table.cut(max_drive)
     try:
         return Panel(table.rows, max_drive=max_drive)
     except TableError as error:
-        place = " or ".join(f"{table.place} {table.lines[row]}" for row in error.rows)
-        raise ToolError(f"{printable(str(args.table))}{place and ', '}{place}: {error}") from error
+        remedy = " with --max-drive" if str(error).endswith("before the turn") else ""
+        raise table.refusal(f"{error}{remedy}", [table.lines[row] for row in error.rows]) from error
     except ValueError as error:
-        raise ToolError(str(error).replace("max_drive", "--max-drive")) from error
+        raise table.refusal(str(error).replace("max_drive", "--max-drive")) from error
 
 
 def _request(args: argparse.Namespace) -> Request:
@@ -122,10 +125,9 @@ def _request(args: argparse.Namespace) -> Request:
 
 
 def _gamma(text: str) -> float | str:
-    try:
-        return float(plain(text).replace(",", "."))
-    except ValueError:
-        return text  # "sRGB", or refused with the choices
+    number = split_number(plain(text))
+    # Any other text is "sRGB", or is refused with the choices.
+    return float(number.value) if number and not number.suffix else text
 
 
 def _references(flag: str, words: list[str]) -> list[float]:

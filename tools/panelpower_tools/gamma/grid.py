@@ -1,16 +1,15 @@
 """A text file as rows of cells, whatever separates them, and within limits."""
 
-import csv
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
+from ..delimited import SEPARATORS, find_separator, split
+from ..quantities import plain
 from ..text import open_text
-from .numbers import split_number
-from .units import unit_of
+from .units import number_in, unit_of
 
 MAX_ROWS = 100_000
 MAX_PREAMBLE = 500  # lines that are not blank, above the first reading
@@ -20,7 +19,7 @@ _MAX_CELL = 1000  # characters
 _MAX_LINE = 20_000
 _MAX_CHARACTERS = 20_000_000
 _HEAD_CHARACTERS = 100_000  # in which the separator and the headings are looked for
-_DELIMITERS = "\t;|, "
+_OPEN_QUOTE = re.compile(r'(?:^|[\t;|,]) ?"[^"]*$')
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]{3,})|//|```)")  # but #DIV/0! and #N/A are cells
 
 _Line = tuple[int, str]
@@ -42,7 +41,7 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
     def numeric(self) -> list[int]:
-        return [column for column, cell in enumerate(self.cells) if split_number(cell)]
+        return [column for column, cell in enumerate(self.cells) if number_in(cell)]
 
     @property
     def is_comment(self) -> bool:
@@ -59,7 +58,7 @@ class Grid(NamedTuple):
 
 def read_grid(path: Path) -> Grid:
     with open_text(path) as file:
-        lines = _lines(iter(lambda: file.readline(_MAX_LINE), ""))
+        lines = _unwrapped(_lines(iter(lambda: file.readline(_MAX_LINE), "")))
         head = list(_head(lines))
         delimiter = _delimiter(head)
         rows = []
@@ -87,13 +86,24 @@ def _lines(texts: Iterable[str]) -> Iterator[_Line]:
         size += len(text)
         if size > _MAX_CHARACTERS:
             raise Problem(None, f"more than {_MAX_CHARACTERS:,} characters; keep only two columns")
-        text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\n\x1a\0")
-        text = unicodedata.normalize("NFKC", text)  # full-width digits, no-break spaces
-        if text.strip(_DELIMITERS + '"'):
+        # An empty first cell keeps its tab, and V² must not become V2.
+        text = "\t".join(map(plain, text.replace("²", "^2").rstrip("\n\x1a\0").split("\t")))
+        if text.strip(SEPARATORS + '"') or text.count('"') % 2:
             count += 1
             yield number, text
         if count > MAX_ROWS + MAX_PREAMBLE or number > 2e6:
             raise too_long()
+
+
+def _unwrapped(lines: Iterator[_Line]) -> Iterator[_Line]:
+    """A line break inside quotes, as in a wrapped heading, becomes a space."""
+    for number, text in lines:
+        while text.count('"') % 2 and _OPEN_QUOTE.search(text.replace('""', "")):
+            following = next(lines, None)
+            if following is None or len(text) > _MAX_LINE:
+                raise Problem(number, "a quotation mark opens a cell, and none closes it")
+            text += " " + following[1]
+        yield number, text
 
 
 def _head(lines: Iterator[_Line]) -> Iterator[_Line]:
@@ -118,8 +128,7 @@ def _checked(row: Row) -> Row:
 def _split(line: int, text: str, delimiter: str) -> Row:
     if delimiter == " ":
         return Row(line, _split_at_spaces(text))
-    cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-    cells = list(map(str.strip, cells))
+    cells = [cell.strip() for cell in split(text, delimiter)]
     while cells and not cells[-1]:
         cells.pop()
     return Row(line, cells)
@@ -127,45 +136,38 @@ def _split(line: int, text: str, delimiter: str) -> Row:
 
 def _split_at_spaces(text: str) -> list[str]:
     """A unit stays with its number or its heading."""
-    if not re.search(r"[^-+.,\d\seE]", text):
-        return text.split()
-    fields = re.split(r"\s{2,}", text.strip())
+    fields = re.split(r"\s{2,}", text)
     if len(fields) > 1 and '"' not in text and not re.search(r"(?<!\S)[-+.]?\d", text):
         return fields  # headings of several words, which wider gaps set apart
     cells: list[str] = []
-    for word in re.findall(r'"[^"]*"|[(\[][^()\[\]]{1,30}[)\]]|\S+', text):
+    for word in filter(None, split(text, " ")):
         if cells and _continues(cells[-1], word):
             cells[-1] += " " + word
         else:
-            cells.append(word.strip('"').strip())
+            cells.append(word.strip())
     return cells
 
 
 def _continues(cell: str, word: str) -> bool:
-    if word[0].isdigit() or not cell:
+    if word[0].isdigit():
         return False
     if word[0] in "([":
         return not cell.endswith((")", "]"))
-    if number := split_number(cell):
+    if number := number_in(cell):
         return bool(not number.unit and unit_of(word))
     return word in ("V", "mV", "%") and len(cell) > 1 and not unit_of(cell)
 
 
 def _delimiter(head: list[_Line]) -> str:
-    """The one that makes readings of most lines. A comma may be a decimal mark: it loses ties."""
     sample = [line for line in head if not _COMMENT.match(line[1])]
+    texts = [text for _, text in sample]
+    if found := find_separator(texts, lambda cells: sum(map(_is_number, cells)) >= 2):
+        return found
+    for line in sample:
+        _checked(_split(*line, max("\t;|,", key=line[1].count)))
+    shown = "".join(f"; line {line} has {text[:60]!r}" for line, text in sample[-1:])
+    raise Problem(None, f"no row has two numbers, a voltage and a transmission{shown}")
 
-    def readings(delimiter: str) -> int:
-        return sum(len(_split(*line, delimiter).numeric()) >= 2 for line in sample)
 
-    counts = {delimiter: readings(delimiter) for delimiter in _DELIMITERS}
-    most = max(counts.values())
-    if not most:
-        for line in sample:
-            _checked(_split(*line, max(_DELIMITERS[:-1], key=line[1].count)))
-        shown = "".join(f"; line {line} has {text[:60]!r}" for line, text in sample[-1:])
-        raise Problem(None, f"no row has two numbers, a voltage and a transmission{shown}")
-    spaced = sum(bool(re.search(r"\d( ?[^\W\d]+| ?%)? +[+-]?\d", text)) for _, text in sample)
-    if min(counts[" "], spaced) >= counts[","]:
-        counts[","] = 0
-    return next(delimiter for delimiter in _DELIMITERS if counts[delimiter] > most / 2)
+def _is_number(cell: str) -> bool:
+    return bool(number_in(cell.strip()))

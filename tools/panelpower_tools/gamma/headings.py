@@ -1,181 +1,167 @@
-"""What a column's heading says that it holds."""
+"""What a column's heading states. A word that is not listed here is kept, and never guessed at."""
 
 import re
-from dataclasses import dataclass
-from enum import IntEnum
+from dataclasses import dataclass, field
 from functools import lru_cache
 
-from .units import MEASURES, Kind, Unit, unit_of
+from ..quantities import MEASURES
+from .units import Kind, Unit, unit_of
 
-
-class Claim(IntEnum):
-    """How plainly a heading says that it is the drive, or the light. The plainest is taken."""
-
-    NONE = 0
-    FAINT = 1  # "Output" may be either, and "T" may be a temperature
-    LIKELY = 2
-    PLAIN = 3
+UNKNOWN = "unknown"
 
 
 @dataclass(frozen=True)
 class Heading:
     text: str
-    drive: Claim = Claim.NONE
-    light: Claim = Claim.NONE
-    other: str = ""  # what it holds, if that is neither
     unit: Unit | None = None
-    strange_unit: str = ""  # what stands in a unit's place and is none
-    marks: frozenset[str] = frozenset()  # the keys of _MARKS that it has
+    words: dict[str, str] = field(default_factory=dict)  # by their sense, or as UNKNOWN
+    other: str = ""  # what it holds, if that is neither the drive nor the light
+
+    def says(self, *senses: str) -> bool:
+        return any(sense in self.words for sense in senses)
+
+    @property
+    def kind(self) -> Kind | None:
+        return self.unit.kind if self.unit else None
+
+    @property
+    def names_light(self) -> bool:
+        in_percent = self.says("symbol") and self.kind is Kind.PERCENT
+        return in_percent or self.says("light", "detector") or self.kind in OF_LIGHT
+
+    @property
+    def names_volts(self) -> bool:
+        return self.kind is Kind.VOLTS or self.says("voltage", "drive", "amplitude")
+
+    @property
+    def may_be_light(self) -> bool:
+        """As "Output" may be the drive too, and "T" a temperature."""
+        hinted = self.says("signal", "output", "symbol", *SCALES)
+        return (hinted or self.kind not in (None, Kind.VOLTS)) and not self.says("drive", "input")
 
 
-def _words(pattern: str) -> re.Pattern[str]:
-    """Matches at the start of a word. A pattern marks the end of one with `$`."""
-    ended = pattern.replace("$", "(?![a-z])")
-    return re.compile(f"(?<![a-z])(?:{ended})", re.IGNORECASE)
-
-
+OF_LIGHT = (Kind.LUMINANCE, Kind.ILLUMINANCE, Kind.POWER)
+SCALES = {
+    "absorbance": r"absorbance|optical density",
+    "density": r"abs|density|od",  # which may also mean absolute, per area, or a filter
+    "loss": r"attenuation|(insertion )?loss|lost|dämpfung|extinction|absor[bp](tion|ed)",
+    "log10": r"log ?10|lg",
+    "ln": r"ln",
+    "log": r"log\w*",
+    "lightness": r"(lab )?l ?\*|lstar|lightness|lab l",
+}
+_SENSES = {
+    **SCALES,
+    "light": r"trans(m\w*|p\w*)?|lum(in\w*)?|bright\w*|leucht\w*|hellig\w*|intensi\w*|light|lv"
+    r"|licht\w*|reflect\w*|(?-i:Y)|透[过過射光]率?|[亮輝辉]度|光强度?|휘도|투과[율도]?|ярк\w*|пропуск\w*",
+    "detector": r"[pf]h?oto\w*|i?(pd|det|ph)|dete[ck]t\w*|diode|sensor|pmt|illumin\w*|ev"
+    r"|i?r?radian\w*|optical|光电[流压]?|光功率",
+    "signal": r"signal|response|reading|adc|power|current|i",
+    "output": r"out(put)?|meas(ured)?|(oscillo)?scope|osc|dmm",
+    "symbol": r"[tl]",
+    "drive": r"app(l\w*)?|driv\w+|bias|f?gen(erator)?|excit\w+|驱动|驅動|[印施外]加",
+    "input": r"in(put)?|set(point)?|source|cell|lc|op(erating)?|pixel|data",
+    "voltage": r"volta\w+|\w*spannung|tensi[oó]ne?|tensão|[uв]|[电電][压壓圧]|전압|напряж\w*",
+    "amplitude": r"ampl(itude)?",
+    "ac": r"ac",
+    "sine": r"sin(e|us\w*)?( ?wave)?",
+    "triangle": r"triang\w*|dreieck",
+    "square": r"square( ?wave)?",
+    "linear": r"linear",
+    "remark": r"red|green|blue|white|[rgb]|dc|mean|avg|average|raw|normali[sz]ed|relative|fraction"
+    r"|ratio|pos(itive)?|neg(ative)?|up|down|rising|falling|panel|sample|lcd|total|cent(re|er)"
+    r"|cie|xyz|level|value|gr[ae]y|dac|ch(annel)?|run|trial|col(umn)?|series|wave|filter"
+    r"|sweep|test|control|absolute|corrected|crossed|parallel|polari[sz]ers?"
+    r"|at|of|the|across|with|no",
+}
 # These are never the drive or the light, even beside a word for one: "Luminance error".
 _DERIVED = {
-    "a statistic": _words(r"std|stdev|sd$|sigma|err(or)?$|uncert|delta|δ|deviat|varian|dlv$"),
-    "a target": _words(r"target|ideal"),
-    "flicker": _words(r"flicker|flk|jeita"),
-    "a contrast ratio": _words(r"contrast|kontrast|cr$"),
-    "a supply or common voltage": _words(r"v ?(com|dd|cc|gh|gl)$|avdd"),
-    "a field strength": _words(r"v ?/ ?[uμmc]?m$|field$"),
-    "a resistance": _words(r"k?ohms?$|k?ω|ldr$|(photo)?resist"),
-    "light that was lost": _words(r"absorption|opacity|haze"),
-    "a retardance": _words(r"retard"),
-    "temperatures": _words(r"temp|°[cf]|deg ?c$|温度|色温"),
-    "chromaticities": _words(r"[uv]['′’]|duv$|chromatic|[cs][xy]$|[ab]\*"),
+    "a statistic": r"std\w*|sd|sigma|err(or)?|uncert\w*|delta|δ\w?|deviat\w*|varian\w*|dlv",
+    "a target": r"target|ideal",
+    "a supply or common voltage": r"v ?(com|dd|cc|gh|gl)|avdd",
+    "another property of the cell": r"contrast|retard\w*|capacit\w*|(photo)?resist\w*|ldr|field",
+    "temperatures": r"temp\w*|°[cf]|deg ?c|温度|色温",
+    "chromaticities": r"[uv]['′’]|duv|chromatic\w*|[ab]\*",
 }
-# These give way to a word for the drive or the light: "Grey voltage", "Light level".
+# These give way to a unit, or to a word for the drive or the light: "Grey voltage".
 _SETTINGS = {
-    "grey levels": _words(
-        r"gr[ae]y|grau|gris|gl$|ire$|rgb|level|stimulus|ddl$|.?灰[阶階度]|階調|계조"
-    ),
-    "codes": _words(r"dac$|code|lsb$|pwm$|duty|register"),
-    "row numbers": _words(
-        r"(no|nr|id|idx|number|step|sample|point|row)\.?\Z|^n\Z|index|unnamed|序号"
-    ),
-    "times": _words(r"time|zeit|date|[mμ]?s(ec)?$|时间"),
-    "colour temperatures": _words(r"cct$|tcp?$|k$"),
-    "frequencies": _words(r"freq|k?hz$"),
-    "wavelengths": _words(r"wavel|nm$|λ"),
-    "angles": _words(r"angle|phase|deg$|rad$"),
-    "capacitances": _words(r"capacit|[pn]f$"),
+    "grey levels": r"gr[ae]y\w*|grau\w*|gris|gl|ire|rgb|level|stimulus|ddl|灰[阶階度]|階調|계조",
+    "codes": r"dac|codes?|lsb|pwm|register",
+    "row numbers": r"(no|nr|id|idx|number|step|sample|point|row)\.?$|^[n#]$|index|unnamed|序号",
+    "times": r"time\w*|zeit|date|时间",
 }
-_LIGHT = _words(
-    r"trans(m|p|$)|lumin|lum$|bright|leucht|hellig|intensi|light$|licht|reflect|lv$"
-    r"|.*(透[过過射光]|[亮輝辉]度|光强|휘도|투과|ярк|пропуск)"
+# What tells one measurement from another, and says nothing of the column itself.
+_LABEL = re.compile(
+    r"(?<![\w.^])\d+([.,]\d+)? ?(nm|k?hz|°c?|c|k|[mμ]?s|[uμ]m)(?!\w)"  # T at 550 nm
+    r"|\b(sample|panel|cell|ch|channel|run|trial) #?(\d+|[a-h])\b"  # Panel B
+    r"|(?<=[a-z])(?<![/ c]m)(?<!log)([1-9]\d*(?![\w-])| \d+(?= ?([(\[]|$)))"  # V1, but not cd/m2
+    r"|(?<=\b(?P<symbol>[tilpy]))/(?P=symbol) ?(0|max)\b"  # I/I0
+    r"|(?<=[(\[])0(-| to |\.\.)(1|100)\b"  # T (0-100%)
+    r"|^(?-i:[axXy])(?= ?[(\[]|$)",  # the name of an axis
+    re.IGNORECASE,
 )
-_DETECTOR = _words(
-    r"photo|foto|[vui]?(pd|det|ph)$|dete[ck]t|diode|sensor|pmt$|illumin|i?rradian|radian|ev$|le$"
-    r"|optical|.*(光电|光功率)"
+_BETWEEN_WORDS = re.compile(  # as in V_cell, DriveVoltage and VoltagemV
+    r"_|(?<=[a-z]{3})(?=mV|dB)|(?<=[a-z]{2})(?=[A-Z])(?!(?<=m)V\b|(?<=d)B[mV]?\b)"
 )
-_READING = _words(r"[vu]?out(put)?$|signal|response|reading|meas|scope|v?osc|adc$|dmm$|power")
-_DRIVE = _words(
-    r"[vu] ?(app\w*|lc|op|in|cell|pixel|data|drive|set|gen)$|appl|driv|bias|f?gen(erator)?$|excit"
-    r"|.*(驱动|驅動|印加)"
+_SUBSCRIPTED = re.compile(  # as in Vpp, mVrms and Uout
+    rf"\b(?!up\b)([mk]?v|u|volts?)(?=({'|'.join([*MEASURES.values(), *_SENSES.values()])})\b)",
+    re.IGNORECASE,
 )
-_DRIVEN = _words(r"cell$|pixel|data$|source|input|set$")  # the drive only if in volts
-_COUNTED = _words(r"codes?$|lsb$|steps?$|index|bits?$")  # "Voltage code" is not in volts
-_VOLTAGE = _words(
-    r"(milli)?volt|\w*spannung|tensi[oó]n|tensão|ampl|u$|.*([电電][压壓圧]|전압|напряж)"
-)
-_MARKS = {
-    **{name: _words(f"[vu]? ?({spellings})$") for name, spellings in MEASURES.items()},
-    "sine": _words(r"sin(e|us\w*)?$"),
-    "triangle": _words(r"triang|dreieck"),
-    "loss": _words(r"attenuat|loss|dämpf|extinction"),
-    "density": _words(r"od$|absorbance|abs$|density$"),
-    "log10": _words(r"log(10)?$|lg$"),
-    "ln": _words(r"ln$"),
-    "lightness": _words(r"l ?\*|lstar|lightness|lab l$"),
-    "transmission": _words(r"trans|t$"),
-    "detector": _DETECTOR,
-    "signal": _words(r"photodiode|pd$|dete[ck]t|sensor|signal|[vu]?out(put)?$|volt|ampl|gain"),
-}
-_LIGHT_SCALES = {"loss", "density", "lightness"}
+_STATED_UNIT = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]|/([^()\[\]{}]*)$")
+_TOKEN = re.compile(r"""^-|%|[^-\s()\[\]{},;:="'#@%±]+""")
 
-_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-# What a measurement was made at, as in "T at 550 nm". It says nothing of the column itself.
-_CONDITION = re.compile(r"(?<![\w.^])\d+([.,]\d+)? ?(nm|k?hz|°c?|c|k|[mμ]?s|[uμ]m|m?v)(?!\w)", re.I)
-_REMARK = _words(
-    r"(red|green|blue|white|[rgbw]|dc|mean|avg|average|raw|linear|square|fraction|ratio|cie"
-    r"|normali[sz]ed|relative|pos(itive)?|neg(ative)?|up|down|rising|falling"
-    r"|panel|sample|lcd|total|cent(re|er))$"
-)
+
+def whole_words(pattern: str) -> re.Pattern[str]:
+    return re.compile(f"(?<![a-z])(?:{pattern})(?![a-z])", re.IGNORECASE)
 
 
 @lru_cache(maxsize=4096)
 def read_heading(text: str) -> Heading:
-    # "DriveVoltage_mV" has three words.
-    words = re.sub(r"(?<=[a-z]{3})(?=mV|dB)|_", " ", text)
-    words = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", words)
-    words = _CONDITION.sub(" ", words).strip("#/ ")
-    unit, strange = _unit(words)
-    marks = frozenset(name for name, pattern in _MARKS.items() if pattern.search(words))
-    drive, light = _claims(words, unit, marks)
-    other = next((what for what, pattern in _DERIVED.items() if pattern.search(words)), "")
-    named = Claim.PLAIN is light or "detector" in marks or _VOLTAGE.search(words)
-    if not (other or named or (unit and max(drive, light) >= Claim.LIKELY)):
-        other = next((what for what, pattern in _SETTINGS.items() if pattern.search(words)), "")
-    if text == "#":
-        other = "row numbers"
-    if drive and not unit and _COUNTED.search(words):
-        other = "codes"
-    if other:
-        return Heading(text, other=other)
-    return Heading(text, drive, light, "", unit, strange, marks)
+    """Each part that is understood is taken out of the text. What is left is unknown."""
+    spaced = _SUBSCRIPTED.sub(r"\1 ", _BETWEEN_WORDS.sub(" ", text).lstrip("/ "))
+    spaced = _LABEL.sub(" ", spaced).strip()
+    words: dict[str, str] = {}
+    rest = _without(MEASURES, spaced, words)
+    rest, units = _without_units(rest)
+    rest = _without(_SENSES, rest, words)
+    if unknown := [token for token in _TOKEN.findall(rest) if token != "."]:
+        words[UNKNOWN] = unknown[0]
+    if len(units) > 1:
+        words["second unit"] = list(units.values())[1]
+    heading = Heading(text, next(iter(units), None), words)
+    is_named = heading.unit or heading.names_light or heading.names_volts
+    others = _DERIVED if is_named else _DERIVED | _SETTINGS
+    other = next((what for what, each in others.items() if whole_words(each).search(spaced)), "")
+    return Heading(text, other=other) if other else heading
 
 
 def is_unit(text: str) -> bool:
     """Whether a cell could stand in a row of units."""
-    of_others = re.fullmatch(r"[-:]+|°C|K|m?s|nm|k?Hz", text)
-    return bool(unit_of(text) or of_others or _BRACKETS.fullmatch(text))
+    return bool(unit_of(text) or re.fullmatch(r"[-:]+|°C|K|m?s|nm|k?Hz|[(\[{].*[)\]}]", text))
 
 
-def _unit(words: str) -> tuple[Unit | None, str]:
-    """The unit in brackets or among the words, else any lone word in brackets that is unknown."""
-    brackets = [inside.strip() for inside in _BRACKETS.findall(words)]
-    outside = _BRACKETS.sub(" ", words).strip()
-    after_slash = outside.partition("/")[2].strip()
-    tokens = re.findall(r"%|[^\s,;:=%]+", " ".join([*brackets, outside]))
-    # "Channel A" is not in amperes: a lone letter needs its brackets or its slash, but for V.
-    loose = [part for token in tokens for part in (token, token.rstrip("0123456789"))]
-    loose = [token for token in loose if token.lower() not in ("a", "w", "pa")]
-    for candidates in ([*brackets, after_slash], loose):
-        if units := [unit for text in candidates if (unit := unit_of(text))]:
-            # In "V (mV)" and "V mV" the first is the quantity's symbol.
-            return next((unit for unit in units if unit != Unit(Kind.VOLTS)), units[0]), ""
-    known = (_REMARK, _LIGHT, _DRIVE, _DRIVEN, _VOLTAGE, _READING, *_MARKS.values())
-    for inside in brackets:
-        if re.fullmatch(r"[^\W\d][^\s\d]+", inside) and not any(
-            each.search(inside) for each in known
-        ):
-            return None, inside
-    return None, ""
+def _without(senses: dict[str, str], text: str, words: dict[str, str]) -> str:
+    """The text without the words of those senses, which are added to `words`."""
+    for sense, pattern in senses.items():
+        if found := whole_words(pattern).search(text):
+            words[sense] = found[0]
+            text = found.re.sub(" ", text)
+    return text
 
 
-def _claims(words: str, unit: Unit | None, marks: frozenset[str]) -> tuple[Claim, Claim]:
-    """How plainly the heading names the drive, and how plainly the light."""
-    kind = unit.kind if unit else None
-    symbol = _BRACKETS.sub("", words).strip()
-    if marks & _LIGHT_SCALES:
-        return Claim.NONE, Claim.FAINT if "lightness" in marks else Claim.LIKELY
-    if "detector" in marks:
-        return Claim.NONE, Claim.LIKELY
-    if _LIGHT.search(words) or (kind is Kind.LUMINANCE and not re.fullmatch("[XZ]", symbol)):
-        return Claim.NONE, Claim.PLAIN
-    in_volts = kind is Kind.VOLTS or bool(_VOLTAGE.search(words))
-    if _DRIVE.search(words) or (in_volts and _DRIVEN.search(words)):
-        return Claim.PLAIN, Claim.NONE
-    if _READING.search(words):
-        return Claim.FAINT if in_volts else Claim.NONE, Claim.FAINT
-    if re.fullmatch(r"((CIE|XYZ) ?)?Y", symbol):
-        return Claim.NONE, Claim.LIKELY
-    if re.match(r"[tl](?![a-z])", symbol, re.IGNORECASE) or marks & {"log10", "ln"}:
-        return Claim.NONE, Claim.PLAIN if kind is Kind.PERCENT else Claim.FAINT
-    if in_volts or marks & {"swing", "rms"}:
-        return Claim.LIKELY, Claim.NONE
-    return Claim.NONE, Claim.FAINT if unit else Claim.NONE
+def _without_units(text: str) -> tuple[str, dict[Unit, str]]:
+    """The text without its units, and their spellings. Those in brackets or after / come first."""
+    units: dict[Unit, str] = {}
+    symbols: dict[Unit, str] = {}  # as in "V (mV)" and "Rel. light (%)", they yield to a unit
+
+    def take(found: re.Match[str]) -> str:
+        is_loose = found.re is _TOKEN
+        spelling = found[found.lastindex or 0].strip()
+        unit = unit_of(spelling)
+        if not unit or (is_loose and spelling.lower() in ("a", "w", "pa", "od")):
+            return found[0]
+        yields = unit.kind is Kind.RELATIVE or (is_loose and unit == Unit(Kind.VOLTS))
+        (symbols if yields else units).setdefault(unit, spelling)
+        return " "
+
+    return _TOKEN.sub(take, _STATED_UNIT.sub(take, text)), units or symbols

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .grid import MAX_PREAMBLE, MAX_ROWS, Grid, Problem, Row, too_long
 from .headings import is_unit, read_heading
-from .numbers import split_number
+from .units import number_in
 
 
 class Layout(NamedTuple):
@@ -13,8 +13,11 @@ class Layout(NamedTuple):
 
     header: Row | None
     body: list[Row]
-    preamble: list[Row]
+    remarks: list[Row]  # where something may be said that the headings leave out
     across: bool = False
+
+    def title(self, column: int) -> str:
+        return self.header.cell(column) if self.header else ""
 
 
 def find_layout(grid: Grid) -> Layout:
@@ -25,8 +28,10 @@ def find_layout(grid: Grid) -> Layout:
         raise Problem(None, f"no readings in the first {MAX_PREAMBLE} lines")
     # Settings above the headings can hold numbers too, but not on three rows running.
     runs = (n for n in readings if all(len(later) >= 2 for later in numeric[n : n + 3]))
-    titles = [n for n in range(next(runs, len(head) - 1)) if not numeric[n] or _labels(head[n])]
-    at = next((n for n in reversed(titles) if _names_a_table(head[n].cells)), None)
+    # A figure beside the table may put numbers in the row of the headings.
+    rows = range(next(runs, len(head) - 1) + 1)
+    titles = [n for n in rows if not number_in(head[n].cell(0)) and numeric[n][:1] != [1]]
+    at = next((n for n in reversed(titles) if names_a_table(head[n].cells)), None)
     if at is None:
         if across := _across(grid):
             return across
@@ -35,25 +40,28 @@ def find_layout(grid: Grid) -> Layout:
         while start and numeric[start - 1] and len(head[start - 1].cells) <= len(head[start].cells):
             start -= 1
         if not start or len(head[start - 1].cells) < 2:
-            return Layout(None, _body(grid, start), head[:start])
+            return Layout(None, _body(grid, start), grid.rows)
         at = start - 1
     header, start = _header(head, at)
     body = _body(grid, start)
-    if grid.spaced and body:
+    if not body:
+        raise Problem(header.line, "there are no readings under the headings")
+    if grid.spaced:
         header = _aligned(header, body[0])
-    return Layout(header, body, [row for row in head[:start] if row.line < header.line])
+    for row in body:
+        if number_in(row.cell(len(header.cells))) and number_in(row.cell(len(header.cells) - 1)):
+            cause = "more numbers than headings"
+            raise Problem(row.line, f"{cause}; with decimal commas, separate columns by semicolons")
+    titles_above = [row for row in head[:at] if row.line < header.line]
+    beside = [text for n, text in enumerate(header.cells) if not body[0].cell(n)]
+    return Layout(header, body, [*titles_above, Row(header.line, beside), *grid.rows[start:]])
 
 
-def _labels(row: Row) -> bool:
-    """Headings that have a number among them, as a spreadsheet's may."""
-    return len(row.numeric()) == 1 and len(row.cells) > 2 and not row.is_comment
-
-
-def _names_a_table(cells: list[str]) -> bool:
+def names_a_table(cells: list[str]) -> bool:
     """Whether one cell names the light, and another what it was measured against."""
-    headings = [read_heading(text) for text in cells]
-    lights = {n for n, each in enumerate(headings) if each.light}
-    against = {n for n, each in enumerate(headings) if each.drive or each.other == "grey levels"}
+    headings = list(enumerate(map(read_heading, cells)))
+    lights = {n for n, each in headings if each.names_light or each.may_be_light}
+    against = {n for n, each in headings if each.names_volts or each.other == "grey levels"}
     return bool(lights and against and len(lights | against) > 1)
 
 
@@ -72,7 +80,7 @@ def _header(head: list[Row], at: int) -> tuple[Row, int]:
     filled = [cell for cell in row.cells if cell]
     if at and 2 * sum(map(is_unit, filled)) > len(filled):
         names = head[at - 1]
-        meant = any(each.drive or each.light for each in map(read_heading, names.cells))
+        meant = any(each.names_volts or each.names_light for each in map(read_heading, names.cells))
         if meant and len(names.cells) >= len(row.cells) and not names.numeric():
             return _joined(names, row), at + 1
     return row, at + 1
@@ -115,12 +123,12 @@ def _across(grid: Grid) -> Layout | None:
     if len(grid.rows) > len(grid.head):
         return None
     rows = [row for row in grid.rows if not row.is_comment and len(row.numeric()) >= 3]
-    words = [list(takewhile(lambda cell: not split_number(cell), row.cells)) for row in rows]
+    words = [list(takewhile(lambda cell: not number_in(cell), row.cells)) for row in rows]
     # The fewest, so that a damaged first reading is reported and not taken for a label.
     width = min(map(len, words), default=0)
     starts = [len(each) if grid.spaced else width for each in words]
     labels = [_label(row.cells[:start]) for row, start in zip(rows, starts, strict=True)]
-    if not (len(rows) == 2 or _names_a_table(labels)):
+    if not (len(rows) == 2 or names_a_table(labels)):
         return None
     series = [row.cells[start:] for row, start in zip(rows, starts, strict=True)]
     # A long table is often cut into blocks, which repeat the labels.
@@ -134,7 +142,7 @@ def _across(grid: Grid) -> Layout | None:
             if any(cells := [row.cell(column) for row in block]):
                 body.append(Row(width + column + 1, cells))
     header = Row(0, labels[:count]) if any(labels) else None
-    return Layout(header, body, [row for row in grid.rows if row.line < rows[0].line], across=True)
+    return Layout(header, body, [row for row in grid.rows if row not in rows], across=True)
 
 
 def _label(cells: list[str]) -> str:

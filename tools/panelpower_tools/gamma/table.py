@@ -7,32 +7,54 @@ from pathlib import Path
 
 from ..errors import ToolError
 from ..text import printable
-from .columns import find_columns, heading_of, named_columns
-from .grid import Problem, read_grid
-from .headings import Heading, read_heading
-from .layout import Layout, find_layout
-from .numbers import Number, split_number
+from .columns import MOST_PAIRS, Pair, named_columns, plausible_pairs
+from .grid import Problem, Row, read_grid
+from .headings import UNKNOWN, read_heading
+from .layout import Layout, find_layout, names_a_table
 from .scales import Column, drive_volts, linear_light
-from .units import Kind
+from .units import Cell, number_in
 
 _SUMMARY = re.compile(r"(grand )?(total|sum|mean|average|min|max|count)", re.I)
-_SCALE_IN_TITLE = re.compile(r"(?<![a-z])(m?vp-?p|peak.to.peak|dbm?|sine)(?![a-z])", re.I)
+_SHOWN = 12  # headings or lines in a message
 
 
 @dataclass
 class Table:
-    """Rows of (volts, linear light), the line that each came from, and what was assumed.
+    """Rows of (volts, linear light), the line that each came from, and how they were read.
 
     `drive` and `light` say which column each was taken from, and as what. Where the table runs
     across, `lines` are the file's columns, and `place` says so.
     """
 
-    rows: list[tuple[float, float]]
-    lines: list[int]
+    path: Path
+    rows: list[tuple[float, float]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    shape: str = ""
     drive: str = ""
     light: str = ""
     place: str = "line"
+
+    def refusal(self, cause: str, lines: Sequence[int] = ()) -> ToolError:
+        """An error that ends with as much as is known of how the table was read."""
+        where = " or".join(f" {self.place} {line}" for line in lines)
+        parts = {"Table": self.shape, "Drive": self.drive, "Light": self.light}
+        read = "".join(f"\n{name}   {text}" for name, text in parts.items() if text)
+        return ToolError(f"{printable(self.path)}{where and ','}{where}: {cause}{read}")
+
+    def cut(self, max_drive: float) -> None:
+        """Leave out the rows above that drive, but for the next if the curve runs on to it."""
+        kept = [row for row in self.rows if row[0] <= max_drive]
+        following = min((row for row in self.rows if row[0] > max_drive), default=None)
+        if len(kept) < 3:
+            raise self.refusal("--max-drive must leave three readings or more")
+        (_, first), (top, last) = min(kept), max(kept)
+        if following and top < max_drive and (following[1] - last) * (last - first) > 0:
+            top = following[0]
+        self.lines = [
+            line for line, row in zip(self.lines, self.rows, strict=True) if row[0] <= top
+        ]
+        self.rows = [row for row in self.rows if row[0] <= top]
 
 
 def read_table(
@@ -40,106 +62,112 @@ def read_table(
 ) -> Table:
     """`columns` gives the voltage and the transmission column, by heading or number from 1.
 
-    `units` gives their two units, which then count in place of what the headings say.
+    `units` gives their two units, which count in place of what the file says, unless "auto".
     """
-    place = "line"
+    table, units = Table(path), units or ("auto", "auto")
     try:
         layout = find_layout(read_grid(path))
-        place = "column" if layout.across else place
-        return replace(_parse(layout, columns, units), place=place)
+        table.place, table.shape = "column" if layout.across else "line", _shape(layout)
+        pairs = (
+            [named_columns(layout, columns)] if columns else plausible_pairs(layout, table.notes)
+        )
+        if len(pairs) > 1 and not _agree(path, layout, pairs, units):
+            raise Problem(None, _choices(layout, pairs))
+        _fill(table, layout, pairs[0], units)
     except Problem as problem:
-        where = f", {place} {problem.line}" if problem.line else ""
-        raise ToolError(f"{printable(str(path))}{where}: {problem}") from None
+        raise table.refusal(str(problem), [problem.line] if problem.line else []) from None
+    return table
 
 
-def _parse(layout: Layout, names: Sequence[str] | None, units: Sequence[str] | None) -> Table:
-    notes: list[str] = []
-    columns = named_columns(layout, names) if names else find_columns(layout, notes)
-    headings = [heading_of(layout, column) for column in columns]
-    if units:
-        headings = [_in_unit(each, unit) for each, unit in zip(headings, units, strict=True)]
-    lines, drives, readings = _readings(layout, columns, headings[1], notes)
-    drive = drive_volts(Column(headings[0], lines, drives))
-    light = linear_light(Column(headings[1], lines, readings))
-    if not units:
-        notes += _doubts(layout, headings)
-    return Table(
-        list(zip(drive.values, light.values, strict=True)),
-        lines,
-        notes,
-        f"{_source(layout, columns[0])}, taken as {drive.meaning}",
-        f"{_source(layout, columns[1])}, taken as {light.meaning}",
+def _shape(layout: Layout) -> str:
+    cells = layout.header.cells if layout.header else []
+    headings = ", ".join(repr(text[:40]) for text in cells[:_SHOWN]) + ", ..." * (
+        len(cells) > _SHOWN
     )
-
-
-def _in_unit(heading: Heading, unit: str) -> Heading:
-    meant = read_heading(f"({unit})")
-    if not (meant.unit or meant.marks or unit == "linear"):
-        raise Problem(None, f"--units: {unit!r} is no unit like V, mV, Vpp, %, cd/m2, dB or OD")
-    return replace(meant, text=heading.text or unit)
+    way = "across" if layout.across else f"down from line {layout.body[0].line}"
+    return f"runs {way}, with {f'the headings {headings}' if cells else 'no headings'}"
 
 
 def _source(layout: Layout, column: int) -> str:
-    text = heading_of(layout, column).text
+    text = layout.title(column)
     where = f"{'row' if layout.across else 'column'} {column + 1}"
     return f"{where}, {text[:60]!r}" if text else where
 
 
-def _doubts(layout: Layout, headings: list[Heading]) -> list[str]:
-    """A title may speak of a scale that the headings leave out."""
-    said = " ".join(each.text for each in headings)
-    for row in layout.preamble:
-        found = _SCALE_IN_TITLE.search(" ".join(row.cells))
-        if found and not _SCALE_IN_TITLE.search(said):
-            return [
-                f"Line {row.line} mentions {found[0]!r}, and the headings do not. If it applies to"
-                " a column, give --units."
-            ]
-    return []
+def _choices(layout: Layout, pairs: list[Pair]) -> str:
+    return "cannot tell which columns hold the drive and the light; give --columns" + "".join(
+        f"\n  --columns {drive + 1},{light + 1} takes the drive from {_source(layout, drive)},"
+        f" and the light from {_source(layout, light)}"
+        for drive, light in pairs[:MOST_PAIRS]
+    )
 
 
-def _readings(
-    layout: Layout, columns: tuple[int, int], light_heading: Heading, notes: list[str]
-) -> tuple[list[int], list[Number], list[Number]]:
+def _agree(path: Path, layout: Layout, pairs: list[Pair], units: Sequence[str]) -> bool:
+    """Whether the choice makes no difference, as between a reading and its percentage."""
+    curves = []
+    for pair in pairs[:MOST_PAIRS]:
+        try:
+            _fill(table := Table(path), layout, pair, units)
+        except Problem:
+            return False
+        volts, light = zip(*table.rows, strict=True)
+        darkest, span = min(light), (max(light) - min(light)) or 1
+        curves.append([*volts, *((each - darkest) / span for each in light)])
+    # To a millivolt, and to a thousandth of white.
+    close = all(max(values) - min(values) < 0.001 for values in zip(*curves, strict=False))
+    return close and len(pairs) < MOST_PAIRS
+
+
+def _fill(table: Table, layout: Layout, pair: Pair, units: Sequence[str]) -> None:
+    table.drive, table.light = (_source(layout, column) for column in pair)
+    readings = _readings(table, layout, pair)
+    table.lines = [line for line, _ in readings]
+    columns = []
+    for side, unit in enumerate(units):
+        title, cells = layout.title(pair[side]), [cells[side] for _, cells in readings]
+        if unit.lower() == "auto":
+            columns.append(Column(read_heading(title), table.lines, cells, layout.remarks))
+            continue
+        stated = read_heading(f"({'log10' if unit == 'log' else unit})")
+        if stated.other or stated.says(UNKNOWN):
+            raise Problem(None, f"--units: {unit!r} is no unit like V, mV, Vpp, %, cd/m2, dB or OD")
+        columns.append(Column(replace(stated, text=title or unit), table.lines, cells, None))
+    drive = drive_volts(columns[0])
+    table.drive += f", taken as {drive.meaning}"
+    light = linear_light(columns[1])
+    table.light += f", taken as {light.meaning}"
+    table.rows = list(zip(drive.values, light.values, strict=True))
+
+
+def _readings(table: Table, layout: Layout, pair: Pair) -> list[tuple[int, list[Cell]]]:
+    """The two numbers of each row that is neither a comment nor part of a footer."""
     header = layout.header
-    lines = []
-    volts: list[Number] = []
-    light: list[Number] = []
-    text = None  # the first row of words since the last reading
-    for row in layout.body:
+    end = max((n for n, row in enumerate(layout.body) if not _is_a_figure(row, pair)), default=0)
+    readings, passed = [], []
+    for index, row in enumerate(layout.body):
+        cells = [cell for column in pair if (cell := number_in(row.cell(column)))]
         if header and row.cells == header.cells:
             continue  # repeated at a page break
-        pair = [split_number(row.cell(column)) for column in columns]
-        if pair == [None, None] or _SUMMARY.match(row.cell(0)):
-            text = text or row
+        if index < end and not cells and names_a_table(row.cells):
+            raise Problem(row.line, "these headings begin another table; keep one in the file")
+        if index > end or not cells:
+            passed.append(str(row.line))
             continue
-        if text:
-            raise Problem(text.line, f"{' '.join(text.cells)[:60]!r} is not a reading")
-        if header and any(map(split_number, row.cells[len(header.cells) :][:5])):
-            raise Problem(
-                row.line,
-                "more numbers than headings; with decimal commas, separate columns by semicolons",
-            )
-        for number, column, name in zip(pair, columns, ("voltage", "transmission"), strict=True):
-            cell = row.cell(column)[:60]
-            if number is None:
-                cause = f"{cell!r} is not a number" if cell else "is missing"
+        for column, name in zip(pair, ("voltage", "transmission"), strict=True):
+            if not number_in(text := row.cell(column)):
+                cause = f"{text[:60]!r} is not a number" if text else "is missing"
                 raise Problem(row.line, f"the {name} {cause}")
-            if number.unit and not _suits(number.unit.kind, name, light_heading):
-                raise Problem(row.line, f"{cell!r} is not a {name}")
-            (volts if name == "voltage" else light).append(number)
-        lines.append(row.line)
-    if not lines:
-        cause = f"no numbers in columns {columns[0] + 1} and {columns[1] + 1}"
-        raise Problem(text and text.line, cause)
-    if text:
-        place = "column" if layout.across else "line"
-        notes.append(f"Passed over the text from {place} {text.line} on.")
-    return lines, volts, light
+        readings.append((row.line, cells))
+    if not readings:
+        raise Problem(None, f"no numbers in columns {pair[0] + 1} and {pair[1] + 1}")
+    if passed:
+        listed = ", ".join(passed[:_SHOWN]) + ", ..." * (len(passed) > _SHOWN)
+        table.notes.append(f"Passed over the text in {table.place} {listed}.")
+    return readings
 
 
-def _suits(kind: Kind, name: str, light_heading: Heading) -> bool:
-    if name == "voltage":
-        return kind is Kind.VOLTS
-    unit = light_heading.unit
-    return kind is not Kind.VOLTS or unit is None or unit.kind is Kind.VOLTS
+def _is_a_figure(row: Row, pair: Pair) -> bool:
+    """Whether a row could be part of a footer, as "V10, 1.7" and "Mean, 2.5, 40" could."""
+    label = next(filter(None, row.cells), "")
+    numbers = sum(bool(number_in(row.cell(column))) for column in pair)
+    return not numbers or bool(_SUMMARY.match(label)) or (numbers == 1 and label[0].isalpha())

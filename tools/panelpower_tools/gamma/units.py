@@ -5,6 +5,8 @@ from enum import Enum
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..quantities import MEASURES, Number, split_number
+
 
 class Kind(Enum):
     """What a unit measures. The value is for messages."""
@@ -22,25 +24,23 @@ class Kind(Enum):
 
 
 class Unit(NamedTuple):
-    """`scale` takes a value to the kind's base. `measure` is "", "rms", "peak" or "swing"."""
+    """`scale` takes a value to the kind's base. `measure` is "" or a key of MEASURES."""
 
     kind: Kind
     scale: float = 1
     measure: str = ""
 
 
+class Cell(NamedTuple):
+    number: Number
+    unit: Unit | None
+
+
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12}
 _PREFIXES |= {"kilo": 1e3, "milli": 1e-3, "micro": 1e-6}
 _PREFIX = f"(?P<prefix>{'|'.join(_PREFIXES)})"
-MEASURES = {
-    "swing": r"p-?p|pk-?pk|p2p|ptp|ss|peak[- ]?(?:to[- ]?)?peak|峰峰值",
-    "rms": r"rms|eff|ac|有效值",
-    "peak": r"0-?pk?|pk?|peak",
-}
 _VOLTS = re.compile(
-    rf"{_PREFIX}(?:v|volts?) ?(?:dc|"
-    + "|".join(f"(?P<{name}>{spellings})" for name, spellings in MEASURES.items())
-    + ")?"
+    rf"{_PREFIX}(?:v|volts?) ?(?:dc|(?P<measure>ac|{'|'.join(MEASURES.values())}))?"
 )
 _OTHERS = [
     (re.compile(spellings), kind, scale)
@@ -68,9 +68,18 @@ def unit_of(text: str) -> Unit | None:
     """None if `text` is no unit of a drive or of light. Nothing here is in millions: M is milli."""
     spelling = text.lower().replace("_", "")
     if found := _VOLTS.fullmatch(spelling):
-        measure = next((name for name in MEASURES if found[name]), "")
+        said = (found["measure"] or "").replace("ac", "rms")
+        measure = next((name for name, each in MEASURES.items() if re.fullmatch(each, said)), "")
         return Unit(Kind.VOLTS, _PREFIXES[found["prefix"]], measure)
     for pattern, kind, scale in _OTHERS:
         if found := pattern.fullmatch(spelling):
             return Unit(kind, scale * _PREFIXES[found.groupdict().get("prefix", "")])
     return None
+
+
+@lru_cache(maxsize=4096)
+def number_in(text: str) -> Cell | None:
+    """None unless the text is a number, bare or in a unit of a drive or of light."""
+    number = split_number(text.removeprefix("'"))
+    unit = unit_of(number.suffix) if number and number.suffix else None
+    return Cell(number, unit) if number and (unit or not number.suffix) else None
