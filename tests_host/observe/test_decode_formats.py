@@ -81,7 +81,7 @@ FORMS = {
     "table, tabs, title": "My capture\n\n" + table(SCRIPT).replace(",", "\t") + "\t\t\t\n",
     "analyzer": analyzer(SCRIPT),
     "analyzer, units": analyzer(SCRIPT).replace("NAK\n", "NAK\ns,,,,,\n", 1).replace("000,", " s,"),
-    "analyzer, one packet id": analyzer(SCRIPT, packets=False),
+    "analyzer, one packet id": analyzer(SCRIPT.replace("\nW", "\n+40\nW"), packets=False),
     "analyzer, 8 bits, decimal": analyzer(SCRIPT, str, bits=8),
     "analyzer, ascii": analyzer(SCRIPT, character),
     "analyzer, ascii and hex": analyzer(SCRIPT, lambda v: f"{character(v)} (0x{v:02X})"),
@@ -154,21 +154,22 @@ def test_a_capture_may_start_and_end_anywhere(decode, form):
     assert "the last transfer, which the capture cuts off" in out
 
 
-def test_one_analyzer_of_several_is_taken(decode):
+def test_one_analyzer_of_several_can_be_named(decode):
     serial = '"Async Serial","data",0.0001,1e-05,,,,0x41\n'
     header, *first = table("W48 08 00", name="left").splitlines(keepends=True)
     second = table("W48 08 FF", name="right").splitlines(keepends=True)[1:]
     text = header + serial + "".join(a + b for a, b in zip(first, second, strict=True))
-    out = decode(text).out
+    out = decode(text, "--analyzer", "left").out
     assert "VCOM -0.50 V" in out
     assert "5 lines from 'right'" in out
+    assert decode(header + serial + "".join(first)).out.endswith("No rule was broken.\n")
     assert "VCOM -3.05 V" in decode(text, "--analyzer", "right").out
     assert "'left', 'right'" in decode(text, "--analyzer", "middle").err
 
 
 def test_an_address_that_fits_both_widths_is_not_guessed(decode):
     text = analyzer("W06 11 11 11 11 11 11 11 11", bits=8)
-    assert "give --address-bits 8" in decode(text).out
+    assert "give --address-bits 8 or 7" in decode(text).err
     assert "HV881 0x06: lit" in decode(text, "--address-bits", "8").out
 
 

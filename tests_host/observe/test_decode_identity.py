@@ -73,10 +73,9 @@ def test_a_chip_that_gave_its_identity_is_judged_without_doubt(decode, script):
 
 def test_a_display_at_8_bit_0x78_is_no_lamp_driver(decode):
     text = analyzer("W06 11 11 11 11 11 11 11 11\n" + SSD1306, bits=8)
-    status, out, _ = decode(text)
-    assert status == 0
-    assert "MAX14521E 0x78" not in out
-    assert "0x0C is HV881 0x06 if the file shows 8-bit addresses: give --address-bits 8" in out
+    status, out, err = decode(text)
+    assert (status, out) == (1, "")
+    assert "0x0C is HV881 0x06 if the file shows 8-bit addresses" in err
     assert "HV881 0x06: lit" in decode(text, "--address-bits", "8").out
 
 

@@ -70,7 +70,7 @@ def test_total_phase_marks(decode):
     assert "1 transfer under way when the capture began" in out
     assert "store VCOM" not in out
     assert "last byte refused  [0C 01]" in out
-    assert "shortened some long transfers" in out
+    assert "Final state" in out  # the shortened transfer is to another chip
     assert "MAX14521E 0x79  read FEL: 800 Hz  [02 | FF]" in out
     assert "MAX14521E 0x78  write BOOST: 1600 kHz" in out
 
@@ -109,11 +109,10 @@ def test_each_smbus_call_counts_once(decode, layers):
 
 
 def test_linux_takes_the_bus_that_has_a_known_chip(decode):
-    text = linux("W15 01 02", 0) + linux("W48 08 4B", 1) + linux("W48 08 00", 2)
-    out = decode(text).out
-    assert VCOM in out
-    assert "give --analyzer i2c-2" in out
-    assert "give --analyzer i2c-0" not in out
+    text = linux("W15 01 02", 0) + linux("W48 08 4B", 1)
+    status, out, _ = decode(text)
+    assert (status, VCOM in out, "Final state" in out) == (0, True, True)
+    text += linux("W48 08 00", 2)
     assert "VCOM -0.50 V" in decode(text, "--analyzer", "2").out
     assert "'i2c-0', 'i2c-1', 'i2c-2'" in decode(text, "--analyzer", "i2c-7").err
 

@@ -3,15 +3,17 @@
 Takes the I2C export of sigrok-cli, PulseView, Saleae Logic 1 or 2, KingstVIS, DSView or Total
 Phase Data Center, or Linux's i2c trace. With sigrok-cli installed, it takes .sr and .vcd files too.
 It replays the capture on the virtual chips, and prints each transfer, the final state and the
-rules broken. The exit status is 1 if a rule was broken.
+rules broken. The exit status is 1 if a rule was broken, or if the file allows no verdict.
 """
 
 import argparse
 import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from ..decode import Options, decode
+from ..quantities import parse_quantity
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,6 +55,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--analyzer", metavar="NAME", help="which of several I2C analyzers or Linux buses"
     )
+    parser.add_argument(
+        "--pause",
+        type=_pause,
+        metavar="TIME",
+        help="such as 1ms: the longest pause inside a transfer, for an export without packet IDs",
+    )
     for line in ("scl", "sda"):
         parser.add_argument(
             f"--{line}",
@@ -72,6 +80,7 @@ def run(args: argparse.Namespace) -> int:
         assume=frozenset(args.assume),
         scl=args.scl,
         sda=args.sda,
+        pause_us=args.pause,
     )
     return 1 if decode(args.file.expanduser(), options, sys.stdout) else 0
 
@@ -84,8 +93,14 @@ def _address(text: str) -> int:
 
 
 def _samplerate(text: str) -> float:
-    found = re.fullmatch(r"(\d+\.?\d*(?:e\d)?) ?([kmg]?)(?:hz)?", text.lower())
-    hertz = float(found[1]) * 1000 ** " kmg".index(found[2] or " ") if found else 0
-    if hertz < 1000:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a sample rate, such as 24M or 500kHz")
-    return hertz
+    with suppress(ValueError):
+        if (hertz := parse_quantity(text.upper(), "Hz")) >= 1000:  # so that 24m is 24M
+            return hertz
+    raise argparse.ArgumentTypeError(f"{text!r} is not a sample rate, such as 24M or 500kHz")
+
+
+def _pause(text: str) -> float:
+    with suppress(ValueError):
+        if (seconds := parse_quantity(text, "s", bare=0)) > 0:
+            return seconds * 1e6
+    raise argparse.ArgumentTypeError(f"{text!r} is not a time with its unit, such as 500us or 1ms")

@@ -1,12 +1,10 @@
 """What the formats have in common."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import TypeVar
-
-from ..errors import ToolError
 
 _T = TypeVar("_T")
 _LOOKAHEAD = 5000
@@ -38,6 +36,7 @@ class Options:
     assume: frozenset[int] = frozenset()
     scl: str | None = None
     sda: str | None = None
+    pause_us: float | None = None
 
 
 @dataclass
@@ -46,6 +45,7 @@ class Capture:
 
     sought: frozenset[int] = frozenset()  # the addresses at which our chips can sit
     source: str = ""
+    bus: str | None = None  # the analyzer or bus that was taken, where they have names
     unit: str | None = None  # of its times: "us", "sample", or None without any
     has_stops: bool = False
     has_data: bool = True
@@ -59,10 +59,9 @@ class Capture:
     other_lines: int = 0
     notes: list[str] = field(default_factory=list)
     analyzers: Counter[str] = field(default_factory=Counter)  # the lines of the other ones
-
-    def other_analyzer(self, name: str) -> None:
-        known = name in self.analyzers or len(self.analyzers) < _MOST_NAMES
-        self.analyzers[name if known else "others"] += 1
+    doubt: str = ""  # two ways to read the file, and the flag that settles it
+    pauses: dict[int, str] = field(default_factory=dict)  # such doubts, by the address as shown
+    missing: str = ""  # why some of the traffic is not in the file
 
 
 def look_ahead(items: Iterator[_T]) -> tuple[list[_T], Iterator[_T]]:
@@ -71,6 +70,21 @@ def look_ahead(items: Iterator[_T]) -> tuple[list[_T], Iterator[_T]]:
     return head, chain(head, items)
 
 
-def no_such_analyzer(wanted: str, capture: Capture) -> ToolError:
-    names = ", ".join(map(repr, capture.analyzers)) or "none by name"
-    return ToolError(f"there is no I2C analyzer {wanted!r}; the file has {names}")
+def of_one_bus(
+    items: Iterable[_T],
+    bus_of: Callable[[_T], str],
+    may_be_meant: Callable[[_T], bool],
+    capture: Capture,
+    options: Options,
+) -> Iterator[_T]:
+    """The items of the bus that the user named, or else of the first that may be meant."""
+    chosen, others = options.analyzer, capture.analyzers
+    for item in items:
+        name = bus_of(item)
+        if name == chosen or (chosen is None and may_be_meant(item)):
+            capture.bus = chosen = name
+            yield item
+            continue
+        others[name if name in others or len(others) < _MOST_NAMES else "others"] += 1
+        if not (options.analyzer or capture.doubt) and may_be_meant(item):
+            capture.doubt = f"{chosen!r} is shown, but {name!r} may be meant: give --analyzer"

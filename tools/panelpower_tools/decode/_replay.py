@@ -84,7 +84,7 @@ class Replay:
         return milliseconds(time) if self._capture.unit == "us" else f"@{time:.0f}"
 
     def _judge(self, device: Device, when: str, violations: Sequence[Violation]) -> None:
-        for violation in violations:
+        for violation in () if self._capture.doubt else violations:
             if self.players[device.address].is_requirement(violation):
                 findings, text = self.broken, broken(violation)
             else:

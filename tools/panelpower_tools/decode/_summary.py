@@ -1,7 +1,7 @@
 """The final state, the rules broken, and what was left out or is in doubt."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ._capture import Capture, Options
@@ -19,20 +19,19 @@ class Summary:
     options: Options
     replay: Replay
     usual: Replay  # with no benefit of the doubt
-    if_8_bit: Mapping[int, Device]  # the devices, should the file show 8-bit addresses after all
 
     def lines(self) -> Iterator[str]:
         capture, broken = self.capture, self.replay.broken
         form = f"{capture.source}, {capture.address_bits or 7}-bit addresses"
         yield f"{_count(capture.transfers, 'transfer')} ({form})"
         yield from capture.notes
-        yield from _section(
-            "Final state, with reset values where the capture shows none", self._final_state()
-        )
+        state = () if capture.missing else self._final_state()
+        yield from _section("Final state, with reset values where the capture shows none", state)
         yield from _section("Passed over", self._passed_over())
         yield from _section("Not judged", self._not_judged())
         yield from _section("Cautions, which break no rule", self._cautions())
-        yield f"\n{_count(len(broken), 'rule')} broken" if broken else "\nNo rule was broken."
+        if broken or not capture.missing:
+            yield f"\n{_count(len(broken), 'rule')} broken" if broken else "\nNo rule was broken."
         for finding in broken.values():
             yield from (f"  {text}" for text in self._broken(finding))
 
@@ -78,10 +77,6 @@ class Summary:
                     why = f"it answered a probe, which does not show that it is a {device.kind}"
                 yield f"0x{address:02X} is among them: {why}"
                 yield f"  to decode it as one all the same, give --assume 0x{address:02X}"
-        for address, device in self.if_8_bit.items():
-            if device.fitting_signs and not device.is_stranger:
-                shown = f"0x{address << 1:02X} is {device.name}"
-                yield f"{shown} if the file shows 8-bit addresses: give --address-bits 8"
         if silent := replay.unanswered:
             yield f"{_count(silent.total(), 'transfer')} with no answer ({_list(silent)})"
         if capture.other_lines:
@@ -103,8 +98,6 @@ class Summary:
             yield "rules that need what the chips were told before the capture began"
         if "read-after-stop" in lacking:
             yield "whether a STOP came before a read: this export shows none"
-        if "empty-write" in lacking:
-            yield "empty writes: this export leaves out the bytes written"
         if capture.cut_at_end:
             yield "the last transfer, which the capture cuts off"
 

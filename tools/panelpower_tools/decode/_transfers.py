@@ -65,6 +65,8 @@ def _survey(head: list[Event], capture: Capture) -> None:
         raise ToolError("it has bytes but no addresses: export address-read and address-write too")
     capture.has_stops = bool(kinds & {START, STOP})
     capture.has_data = ACK in kinds or any(event[0] == DATA and not event[3] for event in head)
+    if not capture.has_data:
+        capture.missing = "this export leaves out the bytes written: export data-write too"
 
 
 def _after_cut(events: Iterator[Event], capture: Capture) -> Iterator[Event]:

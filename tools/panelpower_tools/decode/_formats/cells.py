@@ -1,12 +1,12 @@
 """The cells of exported tables, also after a trip through a spreadsheet. Each raises ValueError."""
 
-import csv
-import math
 import re
 from datetime import datetime
 from functools import lru_cache
 
-_NUMBER = re.compile(r"0x[0-9a-f]+|0b[01 ]+|\d+(?:[.,]0+)?")
+from ...quantities import split_number
+
+_IN_A_RADIX = re.compile(r"0x[0-9a-f]+|0b[01][01 ]*", re.IGNORECASE)
 _WITH_HEX = re.compile(r".+ \((0x[0-9a-fA-F]{2})\)")
 _CODE = re.compile(r"'(\d{1,3})'")
 _ESCAPE = re.compile(r"\\x([0-9a-fA-F]{2})")
@@ -15,16 +15,6 @@ _TRUTHS = {
     **dict.fromkeys(("true", "1", "yes", "ack", "read", "wahr", "vrai"), True),
     **dict.fromkeys(("false", "0", "no", "nak", "nack", "write", "falsch", "faux"), False),
 }
-
-
-def split(text: str, separator: str, width: int = 0) -> list[str]:
-    """A line's cells, at least `width` of them, and perhaps still in their quotes."""
-    text = text.rstrip("\n")
-    cells = text.split(separator)
-    if len(cells) != width:
-        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
-        cells += [""] * (width - len(cells))
-    return cells
 
 
 @lru_cache(maxsize=1024)
@@ -36,14 +26,19 @@ def word(cell: str) -> str:
     return cell
 
 
-def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(word(cell).lower()))
+def _integer(cell: str) -> int | None:
+    if _IN_A_RADIX.fullmatch(text := word(cell)):
+        return int(text.replace(" ", ""), 0)
+    found = split_number(text)
+    if found and not found.suffix and found.value == int(found.value):
+        return int(found.value)
+    return None
 
 
 def are_text(addresses: list[str]) -> bool:
     """Whether a file with these addresses shows its bytes as characters."""
     addresses = [cell for cell in addresses if word(cell)]
-    return 2 * sum(map(is_number, addresses)) <= len(addresses)
+    return 2 * sum(_integer(cell) is not None for cell in addresses) <= len(addresses)
 
 
 def several(cell: str) -> list[str]:
@@ -55,21 +50,19 @@ def several(cell: str) -> list[str]:
     return re.findall(r"\((0x[0-9a-fA-F]{2})\)", text) or text.split()
 
 
-def number(cell: str, what: str) -> float:
-    """With a decimal point or a decimal comma."""
-    try:
-        value = float(word(cell).replace(",", "."))
-    except ValueError:
-        value = math.nan
-    if not abs(value) < 1e19:
-        raise ValueError(f"{word(cell)!r} is not {what}")
-    return value
+def time(cell: str, unit: str) -> float:
+    """In `unit`, which may follow the number."""
+    found = split_number(word(cell))
+    if not found or found.suffix not in ("", unit) or abs(found.value) > 1e18:
+        raise ValueError(f"{word(cell)!r} is not a time in {unit}")
+    return float(found.value)
 
 
 @lru_cache(maxsize=2048)
 def byte(cell: str, as_text: bool) -> int:
     """In any of Logic's radixes. Only the whole file tells whether 7 is a number or a character."""
     text = word(cell)
+    value: int | None
     if found := _WITH_HEX.fullmatch(text) or _CODE.fullmatch(text):
         value = int(found[1], 0)
     elif as_text and (found := _ESCAPE.fullmatch(text)):
@@ -78,12 +71,9 @@ def byte(cell: str, as_text: bool) -> int:
         value = _SPELT[text]
     elif as_text and (len(text) == 1 or cell in (" ", '" "')):
         value = ord(text or " ")
-    elif not as_text and is_number(text):
-        digits = re.split("[.,]", text.lower().replace(" ", ""))[0]
-        value = int(digits) if digits.isdigit() else int(digits, 0)
     else:
-        value = -1
-    if not 0 <= value <= 255:
+        value = None if as_text else _integer(text)
+    if value is None or not 0 <= value <= 255:
         raise ValueError(f"{text!r} is not a byte; export with the radix set to hexadecimal")
     return value
 
@@ -106,22 +96,11 @@ class Clock:
         self._origin: datetime | None = None
 
     def microseconds(self, cell: str) -> float:
+        if "T" not in cell and ":" not in cell:
+            return time(cell, "s") * 1e6
         try:
-            seconds = float(cell)
-        except ValueError:
-            seconds = self._seconds(word(cell))
-        if not math.isfinite(seconds) or abs(seconds) > 1e10:
-            raise ValueError(f"{word(cell)!r} is not a time")
-        return seconds * 1e6
-
-    def _seconds(self, text: str) -> float:
-        try:
-            return float(text.removesuffix("s").replace(",", ".").replace("\N{MINUS SIGN}", "-"))
-        except ValueError:
-            pass
-        try:
-            moment = datetime.fromisoformat(text)
+            moment = datetime.fromisoformat(word(cell))
             self._origin = self._origin or moment
-            return (moment - self._origin).total_seconds()
+            return (moment - self._origin).total_seconds() * 1e6
         except (TypeError, ValueError):
-            raise ValueError(f"{text!r} is not a time in seconds or in ISO 8601") from None
+            raise ValueError(f"{word(cell)!r} is not a time in seconds or in ISO 8601") from None

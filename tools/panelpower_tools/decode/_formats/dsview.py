@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...errors import ToolError
-from .._capture import Capture, Event, Lines, Options, no_such_analyzer
+from .._capture import Capture, Event, Lines, Options, of_one_bus
 from . import cells, sigrok, table
 from .table import Header
 
@@ -16,23 +16,6 @@ def events(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
     header = recognises(next(lines)[1])
     assert header
     capture.source, capture.unit = "DSView export", "us"
-    places = [header.names.index("timens"), _column(header, capture, options)]
-
-    def read_row(when: str, annotation: str) -> Iterator[Event]:
-        said = " ".join(cells.word(annotation).lower().split())
-        if event := sigrok.event_of(said):
-            kind, value, read = event
-            yield kind, cells.number(when, "a time in nanoseconds") / 1000, value, read
-        elif said and said not in sigrok.REDUNDANT:
-            raise ValueError(
-                f"{cells.word(annotation)!r} is no annotation of the I2C decoder; "
-                "export with the display format set to hexadecimal"
-            )
-
-    return table.events_of(table.rows(header, lines, places), read_row)
-
-
-def _column(header: Header, capture: Capture, options: Options) -> int:
     found = {
         header.titles[at].rpartition(":")[0]: at
         for at, name in enumerate(header.names)
@@ -40,10 +23,21 @@ def _column(header: Header, capture: Capture, options: Options) -> int:
     }
     if not found:
         raise ToolError("it has no I2C column: tick Address/Data in DSView's export dialog")
-    chosen = options.analyzer or next(iter(found))
-    if chosen not in found:
-        capture.analyzers.update(list(found))
-        raise no_such_analyzer(chosen, capture)
-    if others := [repr(name) for name in found if name != chosen]:
-        capture.notes.append(f"This is {chosen!r}. Give --analyzer for {', '.join(others)}.")
-    return found[chosen]
+    chosen = [found[name] for name in of_one_bus(found, str, bool, capture, options)]
+    if not chosen:
+        return iter(())
+    capture.analyzers.clear()  # they are columns, and have no lines to count
+    places = [header.names.index("timens"), *chosen]
+
+    def read_row(when: str, annotation: str) -> Iterator[Event]:
+        said = " ".join(cells.word(annotation).lower().split())
+        if event := sigrok.event_of(said):
+            kind, value, read = event
+            yield kind, cells.time(when, "ns") / 1000, value, read
+        elif said and said not in sigrok.REDUNDANT:
+            raise ValueError(
+                f"{cells.word(annotation)!r} is no annotation of the I2C decoder; "
+                "export with the display format set to hexadecimal"
+            )
+
+    return table.events_of(table.rows(header, lines, places), read_row)

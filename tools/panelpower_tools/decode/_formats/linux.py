@@ -5,7 +5,8 @@ The kernel lists a transfer's messages before it sends them, and then the replie
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from ...errors import ToolError
@@ -22,7 +23,7 @@ from .._capture import (
     Lines,
     Options,
     look_ahead,
-    no_such_analyzer,
+    of_one_bus,
 )
 
 _EVENT = re.compile(r"\b(i2c|smbus)_(write|read|reply|result):\s+(i2c-\d+)\s")
@@ -62,7 +63,7 @@ def recognises(text: str) -> bool:
 def events(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
     capture.source, capture.address_bits = "Linux trace", 7
     transfer = _Transfer()
-    for line in _of_one_bus(_parsed(lines, capture), capture, options):
+    for line in _of_our_bus(_parsed(lines, capture), capture, options):
         try:
             yield from transfer.take(line)
         except ValueError as error:
@@ -78,14 +79,15 @@ def _parsed(lines: Lines, capture: Capture) -> Iterator[_Line]:
             time = float(times[-1]) * 1e6 if times else None
             rest = " ".join(text[found.end() :].lower().split())
             yield _Line(number, text[-1] == "\n", time, found[1], found[2], found[3], rest)
-        elif _OVERRUN.search(text) and not capture.lost_events:
+        elif _OVERRUN.search(text):
             capture.lost_events = True
-            capture.notes.append("The kernel dropped some events: enlarge buffer_size_kb.")
+            if "entries-written" not in text:  # which tells only of a late start
+                capture.missing = "the kernel dropped some events: enlarge buffer_size_kb"
         elif text.strip() and not text.startswith("#"):
             capture.other_lines += 1
 
 
-def _of_one_bus(lines: Iterator[_Line], capture: Capture, options: Options) -> Iterator[_Line]:
+def _of_our_bus(lines: Iterator[_Line], capture: Capture, options: Options) -> Iterator[_Line]:
     """By default the first bus with an address of ours, since a trace has all of a system's."""
 
     def is_sought(line: _Line) -> bool:
@@ -94,22 +96,18 @@ def _of_one_bus(lines: Iterator[_Line], capture: Capture, options: Options) -> I
 
     head, lines = look_ahead(lines)
     buses = [line.bus for line in head if is_sought(line)] or [line.bus for line in head]
+    if options.analyzer and options.analyzer.isdigit():
+        options = replace(options, analyzer=f"i2c-{options.analyzer}")
     chosen = options.analyzer or next(iter(buses), "")
-    chosen = f"i2c-{chosen}" if chosen.isdigit() else chosen
     capture.source += f" of {chosen}"
     capture.unit = "us" if any(line.time is not None for line in head) else None
-    heard, noted = False, set()
-    for line in lines:
-        if line.bus == chosen:
-            heard = True
-            yield line
-            continue
-        capture.other_analyzer(line.bus)
-        if line.bus not in noted and is_sought(line):
-            noted.add(line.bus)
-            capture.notes.append(f"{line.bus} may have a known chip: give --analyzer {line.bus}.")
-    if options.analyzer and not heard:
-        raise no_such_analyzer(options.analyzer, capture)
+    return of_one_bus(
+        lines,
+        attrgetter("bus"),
+        lambda line: line.bus == chosen or is_sought(line),
+        capture,
+        options,
+    )
 
 
 class _Transfer:

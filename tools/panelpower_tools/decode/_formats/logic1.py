@@ -4,16 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from .._capture import (
-    ACK,
-    ADDRESS,
-    DATA,
-    Capture,
-    Event,
-    Lines,
-    Options,
-    look_ahead,
-)
+from .._capture import ACK, ADDRESS, DATA, Capture, Event, Lines, Options, look_ahead, of_one_bus
 from . import cells, table
 from .table import Header, Row
 
@@ -45,7 +36,8 @@ def events(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
     capture.unit = "us" if "times" in header.names else None
     rows = table.rows(header, lines, table.places_of(header, _COLUMNS))
     rows = table.with_traffic(rows, (_RESULT_AT,), capture)
-    head, rows = look_ahead(table.of_one_analyzer(rows, _NAME_AT, _is_i2c, capture, options))
+    rows = of_one_bus(rows, lambda row: cells.word(row.cells[_NAME_AT]), _is_i2c, capture, options)
+    head, rows = look_ahead(rows)
     results = [_result(row.cells[_RESULT_AT]) for row in head]
     as_text = cells.are_text([found["address"] or "" for found in results if found])
     clock = cells.Clock()

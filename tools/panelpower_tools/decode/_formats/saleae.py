@@ -1,7 +1,9 @@
 """Saleae Logic 2's data table, and the I2C analyzer's own export from Logic or KingstVIS."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import pairwise
+from typing import NamedTuple
 
 from ...errors import ToolError
 from .._capture import (
@@ -15,7 +17,7 @@ from .._capture import (
     Lines,
     Options,
     look_ahead,
-    no_such_analyzer,
+    of_one_bus,
 )
 from . import cells, table
 from .table import Header, Row
@@ -24,8 +26,9 @@ _ALIASES = {"starttime": "time", "times": "time", "readwrite": "read", "acknak":
 _ALIASES |= {"start": "time", "acknack": "ack"}
 _COLUMNS = ("time", "address", "data", "read", "ack", "packetid", "type", "name")
 _TIME, _ADDRESS, _DATA, _READ, _ACK, _PACKET, _TYPE, _NAME = range(len(_COLUMNS))
-# A byte follows a byte after 9 clocks, and the first of another transfer after at least 19.
-_NEW_TRANSFER_BYTE_TIMES = 1.75
+# SMBus gives a transfer up after this long, so it is more than a pause inside one.
+_TIMEOUT_US = 35_000
+_LONGEST_BYTE_US = 900  # at SMBus's slowest clock, 10 kHz
 
 _Clock = Callable[[str], float | None]
 
@@ -46,41 +49,25 @@ def events(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
     rows = table.with_traffic(rows, (_TYPE, _ADDRESS, _DATA, _READ), capture)
     is_table = "type" in header.names
     if is_table:
-        rows = table.of_one_analyzer(rows, _NAME, _is_i2c, capture, options)
+        rows = of_one_bus(rows, lambda row: cells.word(row.cells[_NAME]), _is_i2c, capture, options)
     elif "data" not in header.names:
         raise ToolError("it has no Data column")
-    elif options.analyzer:
-        raise no_such_analyzer(options.analyzer, capture)
     head, rows = look_ahead(rows)
     as_text = cells.are_text([row.cells[_ADDRESS] for row in head if row.whole])
     clock = cells.Clock().microseconds if capture.unit else lambda cell: None
-    read_row: Callable[..., Iterator[Event]]
     if is_table:
         capture.source = "Saleae data table"
-        read_row = _Table(clock, as_text).events
-    elif "ack" not in header.names and _rows_are_transfers(head):
-        capture.source = "KingstVIS export"
-        capture.notes.append(
-            "This export shows no acknowledges: a row with data counts as answered."
-        )
-        read_row = _Transfers(clock, as_text).events
-    else:
-        capture.source = "Saleae or KingstVIS analyzer export"
-        read_row = _Bytes(clock, as_text, head, capture).events
-    return table.events_of(rows, read_row)
+        return table.events_of(rows, _Table(clock, as_text).events)
+    capture.source = "Saleae or KingstVIS analyzer export"
+    if "ack" not in header.names:
+        capture.notes.append("This export shows no acknowledges: data counts as answered.")
+    return table.events_of(rows, _Bytes(clock, as_text, head, capture, options).events)
 
 
 def _is_i2c(row: Row) -> bool:
     # Other protocols have "data" rows too, but no acknowledge.
     kind, ack = cells.word(row.cells[_TYPE]).lower(), cells.word(row.cells[_ACK])
     return kind in ("start", "stop", "address") or (kind == "data" and bool(ack))
-
-
-def _rows_are_transfers(head: list[Row]) -> bool:
-    packets = {cells.word(row.cells[_PACKET]) for row in head}
-    return len(packets) == len(head) or any(
-        len(cells.several(row.cells[_DATA])) > 1 for row in head
-    )
 
 
 def _direction(cell: str) -> bool:
@@ -90,14 +77,11 @@ def _direction(cell: str) -> bool:
     return read
 
 
-class _Reader:
-    def __init__(self, clock: _Clock, as_text: bool) -> None:
-        self.clock = clock
-        self.as_text = as_text
-
-
-class _Table(_Reader):
+class _Table(NamedTuple):
     """A row for each START, address, byte and STOP."""
+
+    clock: _Clock
+    as_text: bool
 
     def events(
         self, when: str, address: str, data: str, read: str, ack: str, _: str, kind: str, __: str
@@ -115,57 +99,59 @@ class _Table(_Reader):
         yield ACK, time, cells.truth(ack) is not False, None
 
 
-class _Transfers(_Reader):
-    """A row for each address, with all its bytes. No START, STOP or acknowledge."""
+class _Bytes:
+    """A row for each byte, or for all of an address's bytes. No START, and no STOP."""
 
-    def events(self, when: str, address: str, data: str, read: str, *_: str) -> Iterator[Event]:
-        time, is_read, values = self.clock(when), _direction(read), cells.several(data)
-        yield ADDRESS, time, cells.byte(address, self.as_text), is_read
-        yield ACK, time, bool(values), None
-        for value in values:
-            yield DATA, time, cells.byte(value, self.as_text), is_read
-
-
-class _Bytes(_Reader):
-    """A row for each byte, and for each address that got no answer. No START, and no STOP."""
-
-    def __init__(self, clock: _Clock, as_text: bool, head: list[Row], capture: Capture) -> None:
-        super().__init__(clock, as_text)
+    def __init__(
+        self, clock: _Clock, as_text: bool, head: list[Row], capture: Capture, options: Options
+    ) -> None:
+        self.clock, self.as_text = clock, as_text
         self._open: tuple[int, bool, str] | None = None
         self._last_us = 0.0
-        self._longest_gap_us: float | None = None
+        self._pauses, self._stated_us = capture.pauses, options.pause_us
         # Logic 2 can write one packet ID, or none, throughout.
-        if len({cells.word(row.cells[_PACKET]) for row in head} - {""}) < 2 and capture.unit:
-            self._longest_gap_us = self._gap_limit(head)
-            capture.notes.append("No packet IDs tell transfers apart: pauses between bytes did.")
+        self._has_ids = len({cells.word(row.cells[_PACKET]) for row in head} - {""}) > 1
+        if not (self._has_ids or capture.unit):
+            raise ToolError("it has neither times nor packet IDs to tell its transfers apart")
+        self._byte_us: float = _LONGEST_BYTE_US  # the shortest gap is taken for one byte
+        with suppress(ValueError):  # a bad time is reported when its turn comes
+            for before, after in pairwise(clock(row.cells[_TIME]) or 0 for row in head):
+                self._byte_us = min(self._byte_us, abs(after - before))
 
-    def _gap_limit(self, head: list[Row]) -> float | None:
-        gaps = []
-        for before, after in pairwise(row.cells for row in head):
-            if before[_DATA] and all(before[at] == after[at] for at in (_ADDRESS, _READ)):
-                try:
-                    start, end = self.clock(before[_TIME]), self.clock(after[_TIME])
-                except ValueError:
-                    continue  # reported when its turn comes
-                gaps.append((end or 0) - (start or 0))
-        gaps = sorted(gap for gap in gaps if gap > 0)
-        return gaps[len(gaps) // 10] * _NEW_TRANSFER_BYTE_TIMES if gaps else None
+    def _is_new_transfer(self, time: float, address: int) -> bool:
+        """Whether a byte begins one, where only the time since the last byte can tell."""
+        gap = abs(time - self._last_us)
+        if self._stated_us:
+            return gap > self._stated_us
+        # A byte takes 9 clocks, and the first of another transfer follows after at least 19.
+        if gap < 2 * self._byte_us or gap > _TIMEOUT_US:
+            return gap > _TIMEOUT_US
+        self._pauses.setdefault(
+            address,
+            f"the byte at {time / 1000:.3f} ms comes {gap:.0f} us after the last, and no packet ID"
+            " says whether it begins a transfer, as in the trace, or continues one. Export Logic's"
+            " data table, or give the longest pause inside a transfer, as in --pause 1ms",
+        )
+        return True
 
     def events(
         self, when: str, address: str, data: str, read: str, ack: str, packet: str, *_: str
     ) -> Iterator[Event]:
-        time, acked = self.clock(when), cells.truth(ack) is not False
+        time, acked = self.clock(when), cells.truth(ack)
         target, is_read = cells.byte(address, self.as_text), _direction(read)
-        has_byte = bool(cells.word(data)) or (self.as_text and data == " ")
+        # A row with an acknowledge has one byte at most, and as text that may be a space.
+        is_one = self.as_text and cells.word(ack) and data not in ("", '""')
+        values = [data] if is_one else cells.several(data)
         key = (target, is_read, cells.word(packet))
-        paused = False
-        if time is not None and self._longest_gap_us:
-            paused = time - self._last_us > self._longest_gap_us
-            self._last_us = time
-        if key != self._open or paused or not has_byte:
+        is_new = key != self._open or len(values) != 1
+        if time is not None and not (is_new or self._has_ids):
+            is_new = self._is_new_transfer(time, target)
+        self._last_us = time or 0
+        if is_new:
             yield ADDRESS, time, target, is_read
-            yield ACK, time, has_byte or acked, None
-        if has_byte:
-            yield DATA, time, cells.byte(data, self.as_text), is_read
-            yield ACK, time, acked, None
-        self._open = key if acked else None
+            yield ACK, time, bool(values or acked), None
+        for value in values:
+            yield DATA, time, cells.byte(value, self.as_text), is_read
+        if values and acked is False:
+            yield ACK, time, False, None
+        self._open = key if len(values) == 1 and acked is not False else None

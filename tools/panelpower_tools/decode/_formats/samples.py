@@ -13,17 +13,16 @@ from tempfile import TemporaryFile
 from typing import NamedTuple
 
 from ...errors import ToolError
+from ...quantities import parse_quantity
 from .._capture import Capture, Event, Options
 from . import sigrok
 
 ENDINGS = (".sr", ".vcd")
 
 _HEADER_BYTES = 1 << 20
-_PREFIXES = {"": 1, "k": 1e3, "M": 1e6, "G": 1e9}
 _TICKS_PER_S = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9, "ps": 1e12, "fs": 1e15}
 # sigrok makes a sample of every tick, and a simulator's tick may be a picosecond.
 _ENOUGH_HZ = 20e6
-_USUAL_NAMES = {"scl": ("scl", "clk", "clock", "sck"), "sda": ("sda", "data", "dat")}
 
 
 class _Samples(NamedTuple):
@@ -86,9 +85,8 @@ def _run(command: list[str], output: int) -> None:
 def _channel(line: str, wanted: str | None, channels: list[str]) -> str:
     if wanted in channels:
         return wanted
-    found = [name for name in channels if name.lower() == (wanted or line).lower()]
-    for usual in () if wanted else _USUAL_NAMES[line]:
-        found = found or [name for name in channels if usual in re.split("[^a-z]", name.lower())]
+    pattern = re.escape(wanted) if wanted else f"(.*[^a-z])?{line}([^a-z].*)?"
+    found = [name for name in channels if re.fullmatch(pattern, name, re.IGNORECASE)]
     if len(found) == 1:
         return found[0]
     problem = (
@@ -105,8 +103,8 @@ def _session(path: Path) -> _Samples:
     except (zipfile.BadZipFile, zlib.error, KeyError) as error:
         raise ToolError("this is not a sigrok session, or it is damaged") from error
     channels = re.findall(r"^probe\d+ *= *(.*?)\s*$", metadata, re.MULTILINE)
-    rate = re.search(r"^samplerate *= *(\d+\.?\d*) *([kMG]?)", metadata, re.MULTILINE)
-    return _Samples(channels, float(rate[1]) * _PREFIXES[rate[2]] if rate else None, [])
+    rate = re.search(r"^samplerate *= *(\d{1,12}\.?\d* *[kMG]?)", metadata, re.MULTILINE)
+    return _Samples(channels, parse_quantity(rate[1], "Hz") if rate else None, [])
 
 
 def _dump(path: Path) -> _Samples:

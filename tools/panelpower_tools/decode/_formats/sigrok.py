@@ -4,6 +4,7 @@ import heapq
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 from ...errors import ToolError
 from .._capture import (
@@ -17,7 +18,7 @@ from .._capture import (
     Event,
     Lines,
     Options,
-    no_such_analyzer,
+    of_one_bus,
 )
 
 _SAMPLES = re.compile(r"\s*(\d{1,20})-\d+\s+")
@@ -37,6 +38,14 @@ _MARKS = {
 }
 REDUNDANT = ("0", "1", "read", "write")
 _SORTING_WINDOW = 5000  # events
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+    sample: int | None
+    decoder: str
+    event: tuple[int, int, bool | None] | None
 
 
 def event_of(said: str) -> tuple[int, int, bool | None] | None:
@@ -98,35 +107,28 @@ def _in_time_order(listed: Iterator[Event]) -> Iterator[Event]:
     yield from (each for _, _, each in sorted(waiting))
 
 
-def _as_listed(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
-    chosen, heard = options.analyzer, False
-    us_per_sample = 1e6 / options.samplerate if options.samplerate else 1
+def _annotated(lines: Lines, capture: Capture) -> Iterator[_Line]:
+    """Without other text, and without what the I2C decoder says twice, such as a byte's bits."""
     for number, text in lines:
         sample, rest = _split(text)
         name, event, is_i2c = _annotation(rest)
-        if chosen is None and event:
-            chosen = name
-        if name != chosen:
-            if name and (chosen or not is_i2c):
-                capture.other_analyzer(name)
-            elif not name and rest.strip():
-                capture.other_lines += 1
-        elif event:
-            if not heard:
-                heard = True
-                _set_unit(capture, options, sample is not None)
+        if not name:
+            capture.other_lines += bool(rest.strip())
+        elif event or not is_i2c:
+            yield _Line(number, text, sample, name, event)
+
+
+def _as_listed(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
+    us_per_sample = 1e6 / options.samplerate if options.samplerate else 1
+    listed = _annotated(lines, capture)
+    ours = of_one_bus(listed, lambda at: at.decoder, lambda at: bool(at.event), capture, options)
+    for index, (number, text, sample, _, event) in enumerate(ours):
+        if not index and sample is not None:
+            capture.unit = "us" if options.samplerate else "sample"
+        elif not index and options.samplerate:
+            raise ToolError("--samplerate needs sigrok-cli's --protocol-decoder-samplenum")
+        if event:
             kind, value, read = event
             yield kind, None if sample is None else sample * us_per_sample, value, read
-        elif not is_i2c and text.endswith("\n"):  # the last line may have been cut short
+        elif text.endswith("\n"):  # the last line may have been cut short
             raise ToolError(f"line {number}: {text.strip()!r} is no annotation of the I2C decoder")
-    if options.analyzer and not heard:
-        raise no_such_analyzer(options.analyzer, capture)
-
-
-def _set_unit(capture: Capture, options: Options, numbered: bool) -> None:
-    if numbered:
-        capture.unit = "us" if options.samplerate else "sample"
-    elif options.samplerate:
-        raise ToolError(
-            "--samplerate needs sample numbers: run sigrok-cli with --protocol-decoder-samplenum"
-        )

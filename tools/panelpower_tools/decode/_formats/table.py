@@ -4,11 +4,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from ...delimited import find_separator, split
 from ...errors import ToolError
-from .._capture import Capture, Event, Lines, Options, no_such_analyzer
+from .._capture import Capture, Event, Lines
 from . import cells
-
-_SEPARATORS = ",;\t|"
 
 
 class Header(NamedTuple):
@@ -27,13 +26,14 @@ def header_of(
     text: str, fits: Callable[[list[str]], bool], aliases: Mapping[str, str] | None = None
 ) -> Header | None:
     """The columns, if with some separator their names fit."""
-    for separator in _SEPARATORS:
-        titles = [cells.word(cell) for cell in text.split(separator)]
-        names = [re.sub("[^a-z]", "", title.lower()) for title in titles]
-        names = [(aliases or {}).get(name, name) for name in names]
-        if fits(names):
-            return Header(separator, titles, names)
-    return None
+
+    def names(titles: list[str]) -> list[str]:
+        letters = (re.sub("[^a-z]", "", title.lower()) for title in titles)
+        return [(aliases or {}).get(name, name) for name in letters]
+
+    separator = find_separator([text], lambda titles: fits(names(titles)), among="\t;|,")
+    titles = [cells.word(cell) for cell in split(text, separator)] if separator else []
+    return Header(separator, titles, names(titles)) if separator else None
 
 
 def places_of(header: Header, columns: Sequence[str]) -> list[int | None]:
@@ -52,34 +52,16 @@ def rows(header: Header, lines: Lines, places: Sequence[int | None]) -> Iterator
     for number, text in lines:
         if not text.strip(blank) or text.startswith(("# ", "```")):
             continue
-        row = cells.split(text, separator, width)
+        # A plain split is faster, and keeps a byte that is shown as a space or a quotation mark.
+        row = text.rstrip("\n").split(separator)
+        if len(row) != width:
+            row = split(text, separator)
+            row += [""] * (width - len(row))
         if len(row) > width and any(map(cells.word, row[width:])):
             raise ToolError(f"line {number} has {len(row)} cells, and the header {width}")
         # Two exports may have been joined.
         if first_title not in row[0] or [cells.word(cell) for cell in row] != header.titles:
             yield Row(number, text[-1] == "\n", ["" if at is None else row[at] for at in places])
-
-
-def of_one_analyzer(
-    found: Iterable[Row],
-    name_at: int,
-    is_i2c: Callable[[Row], bool],
-    capture: Capture,
-    options: Options,
-) -> Iterator[Row]:
-    """The rows of the analyzer that the user named, or else of the first one for I2C."""
-    chosen, heard = options.analyzer, False
-    for row in found:
-        name = cells.word(row.cells[name_at])
-        if chosen is None and is_i2c(row):
-            chosen = name
-        if name == chosen:
-            heard = True
-            yield row
-        else:
-            capture.other_analyzer(name)
-    if options.analyzer and not heard:
-        raise no_such_analyzer(options.analyzer, capture)
 
 
 def with_traffic(found: Iterable[Row], places: Sequence[int], capture: Capture) -> Iterator[Row]:

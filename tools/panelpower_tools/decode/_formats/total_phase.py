@@ -15,7 +15,6 @@ from .._capture import (
     Event,
     Lines,
     Options,
-    no_such_analyzer,
 )
 from . import cells, table
 from .table import Header
@@ -38,11 +37,10 @@ def events(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
     assert header
     if "data" not in header.names:
         raise ToolError("it has no Data column: show that column in Data Center, and export again")
-    if options.analyzer:
-        raise no_such_analyzer(options.analyzer, capture)
     capture.source, capture.address_bits = "Total Phase export", 7
     capture.unit = "us" if "time" in header.names else None
     rows = table.rows(header, lines, table.places_of(header, _COLUMNS))
+    ours = {f"{address:02X}" for address in capture.sought}
 
     def read_row(
         when: str, marks: str, address: str, record: str, data: str, length: str
@@ -51,7 +49,9 @@ def events(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
         if not record.endswith("transaction"):
             return  # such as "Capture started"
         time = _microseconds(when) if capture.unit else None
-        address, values = cells.word(address).upper(), _values(data, capture)
+        address, values = cells.word(address).upper(), _values(data)
+        if cells.word(data).endswith(_SHORTENED) and address in ours:
+            capture.missing = f"Data Center shortened a long transfer to 0x{address}"
         if marks.strip("SP"):
             raise ValueError(f"{marks!r} is none of S, P and SP")
         if not values and cells.word(length).strip("0 B"):
@@ -79,13 +79,8 @@ def _microseconds(cell: str) -> float:
     return ((hours * 60 + minutes) * 60 + seconds) * 1e6 + ms * 1000 + us + ns / 1000
 
 
-def _values(cell: str, capture: Capture) -> list[str]:
-    text = cells.word(cell).upper()
-    if text.endswith(_SHORTENED):
-        text = text.rstrip("".join(_SHORTENED))
-        note = "Data Center shortened some long transfers, whose last bytes are missing."
-        if note not in capture.notes:
-            capture.notes.append(note)
+def _values(cell: str) -> list[str]:
+    text = cells.word(cell).upper().rstrip("".join(_SHORTENED))
     for value in (values := text.split()):
         if not _BYTE.fullmatch(value):
             raise ValueError(f"{value!r} is not a byte in hexadecimal")
