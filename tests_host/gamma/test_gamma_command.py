@@ -156,7 +156,7 @@ def test_noise_is_smoothed_and_a_stray_reading_names_its_line(gamma, tmp_path):
         ("--channels 0-3", "need 18 channels"),
         ("--vref-low 13 --vref-high 2", "must be above"),
         ("--vref-low 1 2 --vref-high 9 10 11", "one a chip"),
-        ("--max-drive 0.1", "--max-drive must leave three readings"),
+        ("--max-drive 0.1", "--max-drive leaves too few readings"),
         ("--columns 1", "--columns"),
         ("--units V", "--units takes one for the voltage"),
         ("--units V,foo", "'foo' is no unit"),

@@ -223,6 +223,7 @@ def test_damage_in_a_table_that_runs_across_names_its_column(path):
         ("V,Power (dBm)", "{v},{watts}", "is in optical power, and its column in decibels"),
         ("Voltage swing (V),T", "{pp},{t}", "says 'swing'.* 10 V with --units V,auto, 5 V with"),
         ("Voltage swing (mV),T", "{mvpp},{t}", "5 V with --units mVpp,auto"),
+        ("Normalised voltage,T", "{v},{t}", "says 'Normalised'"),
         ("Sawtooth (Vpp),T", "{pp},{t}", "says 'Sawtooth'"),
         ("Voltage x10 (V),T", "{v},{t}", "says 'x'"),
         ("Voltage (0.1 V),T", "{v},{t}", "says '0.1'"),

@@ -1,5 +1,8 @@
 """One table, saved in many ways, reads the same; a damaged one names its line."""
 
+import contextlib
+import random
+
 import pytest
 
 from panelpower_tools.errors import ToolError
@@ -121,7 +124,7 @@ def test_thousands_are_read_where_the_column_shows_its_decimal_mark(tmp_path):
         (PLAIN.replace("30", "30V"), "line 4: 30 is in volts, and its column in percent"),
         (body("{v},{t}").replace("99.5", "x"), "line 1: the transmission 'x'"),
         ("V,T\n" + body("{v},{t}", comma=True), "line 2: more numbers than headings"),
-        ("V,T\n" + body("{mv},{t}"), "line 2: 500 V .* --units mV,auto"),
+        ("V,T\n" + body("{mv},{t}"), r"line 2: 500 V .* \(mV\)"),
         ("V;L\n1;1,250\n2;900\n3;20\n", "line 2: this may be 1.250 or 1250"),
         ("PK\x03\x04" + PLAIN, "not a text file"),
         pytest.param("1," * 20_000, "line 1: too long", id="one long line"),
@@ -152,3 +155,15 @@ def test_what_is_too_wide_is_refused_from_its_first_rows(tmp_path, row):
 def test_a_huge_table_is_refused_without_being_read_to_its_end(tmp_path):
     with pytest.raises(ToolError, match="more than 100,000 rows"):
         read(tmp_path, "1,2\n" * 120_000 + "\0 would be another error\n")
+
+
+def test_a_damaged_file_is_read_or_refused(tmp_path):
+    chance, read_whole = random.Random(7), 0
+    for _ in range(300):
+        text = list(chance.choice(list(SAME.values())))
+        for _ in range(chance.randint(1, 4)):
+            at = chance.randrange(len(text))
+            text[at : at + chance.choice((0, 1, 1, 20))] = chance.choice('019,;. "\n-eV%(#\t')
+        with contextlib.suppress(ToolError):
+            read_whole += bool(read(tmp_path, "".join(text)).rows)
+    assert 0 < read_whole < 300

@@ -68,11 +68,11 @@ _SENSES = {
     "triangle": r"triang\w*|dreieck",
     "square": r"square( ?wave)?",
     "linear": r"linear",
-    "remark": r"red|green|blue|white|[rgb]|dc|mean|avg|average|raw|normali[sz]ed|relative|fraction"
-    r"|ratio|pos(itive)?|neg(ative)?|up|down|rising|falling|panel|sample|lcd|total|cent(re|er)"
-    r"|cie|xyz|level|value|gr[ae]y|dac|ch(annel)?|run|trial|col(umn)?|series|wave|filter"
-    r"|sweep|test|control|absolute|corrected|crossed|parallel|polari[sz]ers?"
-    r"|at|of|the|across|with|no",
+    "relative": r"normali[sz]ed|relative|fraction|ratio",
+    "remark": r"red|green|blue|white|[rgb]|dc|mean|avg|average|raw|pos(itive)?|neg(ative)?|up|down"
+    r"|rising|falling|panel|sample|lcd|total|cent(re|er)|cie|xyz|level|value|gr[ae]y|dac|ch(annel)?"
+    r"|run|trial|col(umn)?|series|wave|filter|sweep|test|control|absolute|corrected|crossed"
+    r"|parallel|polari[sz]ers?|at|of|the|across|with|no",
 }
 # These are never the drive or the light, even beside a word for one: "Luminance error".
 _DERIVED = {

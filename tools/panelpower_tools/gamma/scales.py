@@ -12,7 +12,7 @@ from .units import Cell, Kind, Unit
 _MAX_DRIVE = 100
 # A cell answers to the RMS voltage, and a source driver's square wave has that as its amplitude.
 _CREST_FACTORS = {"sine": math.sqrt(2), "triangle": math.sqrt(3), "square": 1}
-_NOT_OF_A_DRIVE = {UNKNOWN, "second unit", "light", "detector", "symbol", *SCALES}
+_NOT_OF_A_DRIVE = {UNKNOWN, "second unit", "light", "detector", "symbol", "relative", *SCALES}
 _OF_A_SIGNAL = ("detector", "signal", "output", "voltage", "amplitude")
 _SWING = rf"(?!ss)(m?v ?)?({MEASURES['peak-to-peak']})|swing"
 _LINEAR_OR_OD = (
@@ -87,16 +87,16 @@ def drive_volts(column: Column) -> Converted:
     if heading.other:
         raise column.refusal(f"holds {heading.other}, not the volts across the cell")
     units = [cell.unit or heading.unit or Unit(Kind.VOLTS) for cell in column.cells]
-    for kind in {heading.kind, *(unit.kind for unit in units)} - {None, Kind.VOLTS}:
-        raise column.refusal(f"is in {kind and kind.value}, and the drive must be in volts")
+    if wrong := [unit.kind for unit in (heading.unit, *units) if unit and unit.kind != Kind.VOLTS]:
+        raise column.refusal(f"is in {wrong[0].value}, and the drive must be in volts")
     volts = [
-        abs(value) / (1 / unit.scale) for value, unit in zip(column.values(), units, strict=True)
+        abs(each) / (1 / unit.scale) for each, unit in zip(column.values(), units, strict=True)
     ]
     measure, wave = _waveform(column, {unit.measure for unit in units} - {""}, max(volts))
-    divisor = 1 if measure == "rms" else _CREST_FACTORS[wave] * (1 + (measure == "peak-to-peak"))
+    divisor = {"rms": 1, "peak": _CREST_FACTORS[wave]}.get(measure, 2 * _CREST_FACTORS[wave])
     for line, value in zip(column.lines, volts, strict=True):
         if value / divisor > _MAX_DRIVE:
-            cause = f"{value:g} V is no cell's drive; for millivolts, give --units mV,auto."
+            cause = f"{value:g} V is no cell's drive; for millivolts, put (mV) in the heading."
             raise Problem(line, f"{cause} Grey levels cannot stand in for volts")
     name = "millivolts" if all(unit.scale == 1e-3 for unit in units) else "volts"
     meaning = f"{'RMS ' * (measure == 'rms')}{name} across the cell"
@@ -145,7 +145,7 @@ def linear_light(column: Column) -> Converted:
         except OverflowError:
             raise column.refusal(f"has values too large for {meaning}; give --units") from None
     if kind is None and not heading.says("linear"):
-        column.refuse_remarks("db[mv]?|absorbance|optical density", _LINEAR_OR_OD)
+        column.refuse_remarks(r"db[mv]?|absorbance|optical density|od(?! ?\d)", _LINEAR_OR_OD)
     is_signal = kind in (Kind.VOLTS, Kind.CURRENT) or heading.says("detector")
     if max(values) < -min(values) / 10 and not heading.says("linear"):
         if is_signal:

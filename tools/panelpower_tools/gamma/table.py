@@ -46,15 +46,13 @@ class Table:
         """Leave out the rows above that drive, but for the next if the curve runs on to it."""
         kept = [row for row in self.rows if row[0] <= max_drive]
         following = min((row for row in self.rows if row[0] > max_drive), default=None)
-        if len(kept) < 3:
-            raise self.refusal("--max-drive must leave three readings or more")
+        if len(kept) < 2:
+            raise self.refusal("--max-drive leaves too few readings")
         (_, first), (top, last) = min(kept), max(kept)
         if following and top < max_drive and (following[1] - last) * (last - first) > 0:
             top = following[0]
-        self.lines = [
-            line for line, row in zip(self.lines, self.rows, strict=True) if row[0] <= top
-        ]
-        self.rows = [row for row in self.rows if row[0] <= top]
+        used = [n for n, (volts, _) in enumerate(self.rows) if volts <= top]
+        self.rows, self.lines = [self.rows[n] for n in used], [self.lines[n] for n in used]
 
 
 def read_table(
@@ -68,9 +66,8 @@ def read_table(
     try:
         layout = find_layout(read_grid(path))
         table.place, table.shape = "column" if layout.across else "line", _shape(layout)
-        pairs = (
-            [named_columns(layout, columns)] if columns else plausible_pairs(layout, table.notes)
-        )
+        named = [named_columns(layout, columns)] if columns else []
+        pairs = named or plausible_pairs(layout, table.notes)
         if len(pairs) > 1 and not _agree(path, layout, pairs, units):
             raise Problem(None, _choices(layout, pairs))
         _fill(table, layout, pairs[0], units)
@@ -80,12 +77,14 @@ def read_table(
 
 
 def _shape(layout: Layout) -> str:
-    cells = layout.header.cells if layout.header else []
-    headings = ", ".join(repr(text[:40]) for text in cells[:_SHOWN]) + ", ..." * (
-        len(cells) > _SHOWN
-    )
     way = "across" if layout.across else f"down from line {layout.body[0].line}"
-    return f"runs {way}, with {f'the headings {headings}' if cells else 'no headings'}"
+    if not layout.header:
+        return f"runs {way}, with no headings"
+    return f"runs {way}, with the headings {_listed([text[:40] for text in layout.header.cells])}"
+
+
+def _listed(items: Sequence[object]) -> str:
+    return ", ".join(map(repr, items[:_SHOWN])) + (", ..." if items[_SHOWN:] else "")
 
 
 def _source(layout: Layout, column: int) -> str:
@@ -151,7 +150,7 @@ def _readings(table: Table, layout: Layout, pair: Pair) -> list[tuple[int, list[
         if index < end and not cells and names_a_table(row.cells):
             raise Problem(row.line, "these headings begin another table; keep one in the file")
         if index > end or not cells:
-            passed.append(str(row.line))
+            passed.append(row.line)
             continue
         for column, name in zip(pair, ("voltage", "transmission"), strict=True):
             if not number_in(text := row.cell(column)):
@@ -161,8 +160,7 @@ def _readings(table: Table, layout: Layout, pair: Pair) -> list[tuple[int, list[
     if not readings:
         raise Problem(None, f"no numbers in columns {pair[0] + 1} and {pair[1] + 1}")
     if passed:
-        listed = ", ".join(passed[:_SHOWN]) + ", ..." * (len(passed) > _SHOWN)
-        table.notes.append(f"Passed over the text in {table.place} {listed}.")
+        table.notes.append(f"Passed over the text in {table.place} {_listed(passed)}.")
     return readings
 
 
