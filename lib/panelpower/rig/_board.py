@@ -51,16 +51,9 @@ def address_of(entry: dict) -> "Any":
 
 
 def needs_hold(board: dict, name: str) -> bool:
-    """Whether a chip on the wires of the bus `name` needs a longer data hold than I2C's."""
-    for entry in board["chips"].values():
-        if entry["chip"] == "HV881" and name == root_of(board, entry["bus"]):
-            return True
-    return False
-
-
-def root_of(board: dict, name: str) -> str:
-    """The bus whose wires the bus `name` uses: itself, unless it is a multiplexer's channel."""
-    return board["buses"][name].get("bus", name)
+    """Whether a chip on the bus `name`, or on a channel of it, needs a long data hold."""
+    buses = [entry["bus"] for entry in board["chips"].values() if entry["chip"] == "HV881"]
+    return name in [board["buses"][bus].get("bus", bus) for bus in buses]
 
 
 def order_of(board: dict) -> "tuple[str, ...]":

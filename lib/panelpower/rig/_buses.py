@@ -20,12 +20,12 @@ def held_on(port: "Any") -> list[Claims]:
     return Claims.native if port is None else port.held_by_rigs
 
 
-def claim(claims: Claims, path: tuple, make: "Callable[[Any], Any]", what: "Any") -> "Any":
-    """`make(what)`, which `claims` then holds. `path` is its place in the board."""
+def claim(claims: Claims, path: tuple, make: "Callable[[Any], Any]", spec: "Any") -> "Any":
+    """`make(spec)`, which `claims` then holds. `path` is its place in the board."""
     try:
-        resource = make(what)
+        resource = make(spec)
     except (AttributeError, OSError, RuntimeError, TypeError, ValueError) as error:
-        raise ConfigError("%s: cannot use %r here: %s" % (place_of(path), what, error))
+        raise ConfigError("%s: cannot use %r here: %s" % (place_of(path), spec, error))
     claims.resources.append(resource)
     return resource
 
@@ -38,22 +38,23 @@ def require_bus(board: dict, name: str) -> dict:
 
 
 def open_bus(claims: Claims, board: dict, name: str) -> "Any":
-    """The bus `name`, opened if it is not yet."""
-    made = claims.buses
-    if name not in made:
-        spec = require_bus(board, name)
-        if "multiplexer" in spec:
+    """The bus `name`, opened if it is not yet, and with the hold that its chips need."""
+    buses, spec = claims.buses, require_bus(board, name)
+    if "multiplexer" in spec:
+        if name not in buses:
             from ..port._mux import Channel, Multiplexers
 
-            family = ("multiplexers on", spec["bus"])
-            if family not in made:
-                made[family] = Multiplexers(open_bus(claims, board, spec["bus"]))
-            made[name] = Channel(made[family], address_of(spec), spec["channel"])
-        else:
-            port = claims.port or native_port(board.get("mcu"))
-            make = port.spi_bus if is_spi(spec) else port.i2c_bus
-            made[name] = claim(claims, ("buses", name), make, spec)
-    return made[name]
+            key = ("multiplexers on", spec["bus"])
+            if key not in buses:
+                buses[key] = Multiplexers(open_bus(claims, board, spec["bus"]))
+            buses[name] = Channel(buses[key], address_of(spec), spec["channel"])
+        return buses[name]
+    if name not in buses:
+        port = claims.port or native_port(board.get("mcu"))
+        make = port.spi_bus if is_spi(spec) else port.i2c_bus
+        buses[name] = claim(claims, ("buses", name), make, spec)
+    give_hold(board, name, buses[name])
+    return buses[name]
 
 
 def give_hold(board: dict, name: str, bus: object) -> None:

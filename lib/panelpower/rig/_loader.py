@@ -15,8 +15,8 @@ from ..port import ON_HOST, output
 from ..port._claims import Claims
 from ..port._native import native_port
 from . import Rig
-from ._board import driver_of, fact, order_of, place_of, root_of
-from ._buses import claim, give_hold, held_on, open_bus, require_bus
+from ._board import driver_of, fact, order_of, place_of
+from ._buses import claim, held_on, open_bus, require_bus
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -138,8 +138,6 @@ class _Builder:
             try:
                 keywords = _keywords(entry, self._claim_pins(name))
                 bus = open_bus(self.claims, self.board, entry["bus"])
-                root = root_of(self.board, entry["bus"])
-                give_hold(self.board, root, self.claims.buses.get(root))
                 chip = self.earlier.get(name, driver_of(entry["chip"]))(bus, **keywords)
             except BaseException as error:
                 self._note_failure(name, error)
@@ -175,8 +173,10 @@ class _Builder:
     def _may_be_late(self, name: str) -> bool:
         # CircuitPython opens no bus whose pull-ups have no supply yet.
         error = self.failures[name]
-        is_open = self.board["chips"][name]["bus"] in self.claims.buses
-        return type(error) is BusError or (type(error) is ConfigError and not is_open)
+        bus = self.board["chips"][name]["bus"]
+        return type(error) is BusError or (
+            type(error) is ConfigError and bus not in self.claims.buses
+        )
 
     def _claim_pins(self, name: str) -> dict:
         entry = self.board["chips"][name]
@@ -192,8 +192,8 @@ class _Builder:
                     from ..port._pwm import HALF, Pwm
 
                     output(gate, True, name)
-                place = ("chips", name, "pins", key)
-                pins[key] = claim(self.claims, place, make, entry["pins"][key])
+                path = ("chips", name, "pins", key)
+                pins[key] = claim(self.claims, path, make, entry["pins"][key])
                 if gate is not None:  # the chip has had no clock since that rose
                     clock = Pwm(pins[key], name, key)
                     clock.duty = HALF
