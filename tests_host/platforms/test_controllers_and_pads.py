@@ -185,3 +185,12 @@ def test_the_clock_runs_from_when_osc_select_rises_until_the_driver_has_it(lab, 
     panelpower.load()
     assert bench.net(21).level == 1
     assert 1000 <= seen[-1] <= 70_000
+
+
+def test_switching_off_works_on_a_pwm_that_has_been_released():
+    description = board_of(it=entry("MAX20444C", "EN DIM", dimming="external"))
+    with simulated(description | {"mcu": "esp32s3"}, "machine") as bench:
+        rig = lit(bench.board)
+        rig.deinit()
+        rig.it.off()
+        assert (rig.it.is_on, energized(bench)) == (False, set())

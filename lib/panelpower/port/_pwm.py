@@ -47,10 +47,14 @@ class Pwm:
     def drive(self, duty: int) -> None:
         """Set the duty, 0 to 65535."""
         pwm = self._pwm
-        if not hasattr(pwm, "duty_u16"):
-            pwm.duty_cycle = duty
-        elif duty or self._last != _RELEASED:  # a released one is low, and would raise
-            pwm.duty_u16(duty)
+        try:
+            if hasattr(pwm, "duty_u16"):
+                pwm.duty_u16(duty)
+            else:
+                pwm.duty_cycle = duty
+        except RuntimeError:
+            if duty or not _is_on("esp32", pwm):  # there, a released one raises, but is low
+                raise
         self.duty = duty
 
     def stop(self, bus: "types.Bus") -> None:
