@@ -298,7 +298,9 @@ def _patch_watchdog(patch: Patches, bench: Bench, microcontroller: Any) -> None:
     patch.item(sys.modules, "watchdog", SimpleNamespace(WatchDogMode=SimpleNamespace(RESET=1)))
     patch.attribute(microcontroller, "watchdog", _Watchdog(bench))
     patch.attribute(microcontroller, "ResetReason", SimpleNamespace(POWER_ON=0, WATCHDOG=1))
-    patch.attribute(microcontroller, "cpu", SimpleNamespace(reset_reason=0))
+    cpu = ModuleType("cpu")  # a module, so that it can be made to explain what it lacks
+    vars(cpu)["reset_reason"] = 0
+    patch.attribute(microcontroller, "cpu", cpu)
 
 
 @contextmanager

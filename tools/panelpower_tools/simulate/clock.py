@@ -28,6 +28,14 @@ def _bench() -> Bench | None:
     return getattr(_this_thread, "bench", None)
 
 
+def current_bench() -> Bench:
+    """The bench whose time this thread is on."""
+    bench = _bench()
+    if bench is None:
+        raise RuntimeError("this thread is not running on a virtual board")
+    return bench
+
+
 def _virtual_bench() -> Bench | None:
     bench = _bench()
     return None if bench is None or bench.realtime else bench

@@ -3,12 +3,13 @@
 import ast
 import importlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Self
 
+from ._files import find_files_in
 from ._patch import Patches
 from .clock import LoopClock
 
@@ -17,7 +18,7 @@ _OURS = ("panelpower", "panelpower_sim", "panelpower_tools")
 
 
 class Firmware(Patches):
-    """While it is entered, the modules in a folder and in its lib/ import.
+    """While it is entered, the modules in a folder and in its lib/ import, and its files open.
 
     Their `while` loops take virtual time, so that one which only polls a pin can still be ended.
     Leaving forgets them.
@@ -37,6 +38,7 @@ class Firmware(Patches):
         sys.meta_path.insert(sys.meta_path.index(PathFinder), self)
         self.callback(_discard, sys.meta_path, self)
         self.callback(self._forget)
+        find_files_in(self._roots[0], self)
         return self
 
     def reimport(self, modules: dict[str, ModuleType]) -> None:
@@ -98,6 +100,11 @@ class _Loader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         source = self.get_source(self.name) or ""
         exec(Firmware.compile(source, self.path, vars(module)), vars(module))
+
+
+def is_firmware(names: Mapping[str, object]) -> bool:
+    """Whether these are the globals of one of the user's own modules."""
+    return _TURN in names
 
 
 def _discard(items: list, item: object) -> None:

@@ -2,34 +2,40 @@
 
 import asyncio
 import builtins
-import importlib
+import gc
+import importlib.util
 import sys
 import time
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from types import ModuleType, SimpleNamespace
-from typing import TextIO
+from typing import Self, TextIO
 
 import micropython
 
 from panelpower_sim import Bench
 
+from ..built_in import MODULES, U_MODULES
 from . import simulated, under_machine
+from ._gaps import explain_gaps, missing_module, require_names
+from ._identity import board_sys
 from ._patch import Patches
 from .clock import calendar_time
+from .firmware import is_firmware
+from .modules import alarm, analogio
+from .modules.keypad import put_on_virtual_time
 
 RUNTIMES = ("micropython", "circuitpython")
 
-_CIRCUITPYTHON_ONLY = ("bitbangio", "board", "busio", "digitalio", "microcontroller", "pwmio")
-# MicroPython also knows each of these by its name with a "u" in front.
-_U_MODULES = (
-    *("array", "asyncio", "binascii", "collections", "errno", "io", "json"),
-    *("os", "random", "re", "select", "struct", "sys", "time"),
+_CIRCUITPYTHON_ONLY = (
+    *("analogio", "bitbangio", "board", "busio", "digitalio", "microcontroller", "pwmio"),
+    "supervisor",
 )
-_MICROPYTHON_ONLY = frozenset(("machine", *("u" + name for name in _U_MODULES)))
+_MICROPYTHON_ONLY = frozenset(("machine", *("u" + name for name in U_MODULES)))
 # These, and Adafruit's libraries, try such imports only to learn which runtime they are on.
 _PORTABLE = ("panelpower", "jled", *_CIRCUITPYTHON_ONLY)
+_SLEEP_MEMORY_BYTES = 256  # a Pico's
 
 
 class Runtime(Patches):
@@ -39,24 +45,31 @@ class Runtime(Patches):
     imports, and would hand a CircuitPython program buses of the wrong kind.
     """
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: Bench, named: str | None) -> None:
         super().__init__()
         self._bench = bench
+        self._named = named
         self._import = builtins.__import__
+        self._sys = board_sys(bench.mcu, lambda: self.name)
         self.is_micropython = False
+
+    def __enter__(self) -> Self:
+        self.attribute(builtins, "__import__", self._importing)
+        return self
+
+    @property
+    def name(self) -> str:
+        return "micropython" if self.is_micropython else "circuitpython"
 
     def become_micropython(self) -> None:
         """Add `machine` and MicroPython's other modules."""
         if not self.is_micropython:
             self.is_micropython = True
             self.enter_context(under_machine(self._bench))
+            explain_gaps(self, sys.modules["machine"], "machine")
             self.item(sys.modules, "supervisor", None)
-            for name in _U_MODULES:
+            for name in U_MODULES:
                 self.item(sys.modules, "u" + name, importlib.import_module(name))
-
-    def follow_imports(self) -> None:
-        """Become MicroPython when the program first imports one of its modules."""
-        self.attribute(builtins, "__import__", self._importing)
 
     def _importing(
         self,
@@ -67,11 +80,38 @@ class Runtime(Patches):
         level: int = 0,
     ) -> ModuleType:
         __tracebackhide__ = True
-        if name in _MICROPYTHON_ONLY and globals and not level:
+        if level or not globals:
+            return self._import(name, globals, locals, fromlist, level)
+        top = name.partition(".")[0]
+        if name in _MICROPYTHON_ONLY and self._named is None:
             importer = str(globals.get("__name__")).partition(".")[0]
             if not (importer in _PORTABLE or importer.startswith("adafruit_")):
                 self.become_micropython()
-        return self._import(name, globals, locals, fromlist, level)
+        if top == "alarm" and not self.is_micropython:
+            self._add_alarm()
+        try:
+            module = self._import(name, globals, locals, fromlist, level)
+        except (ModuleNotFoundError, NotImplementedError):  # the second is Blinka's way to say it
+            if top not in sys.modules and self._is_built_in(top):
+                raise missing_module(top) from None
+            raise
+        if top == "keypad":
+            put_on_virtual_time(self)
+        if not is_firmware(globals):
+            return module
+        require_names(module, fromlist or ())
+        return self._sys if module is sys else module
+
+    def _is_built_in(self, module: str) -> bool:
+        runtimes = [self.name] if self._named or self.is_micropython else RUNTIMES
+        return any(module in MODULES[runtime] for runtime in runtimes)
+
+    def _add_alarm(self) -> None:
+        # Only on demand, since a program may have an alarm.py of its own.
+        if "alarm" not in sys.modules and importlib.util.find_spec("alarm") is None:
+            self.item(sys.modules, "alarm", alarm)
+            self.item(sys.modules, "alarm.time", alarm.time)
+            self.item(sys.modules, "alarm.pin", alarm.pin)
 
 
 @contextmanager
@@ -79,13 +119,11 @@ def board_runtime(bench: Bench, name: str | None = None) -> Iterator[Runtime]:
     """Run board code on `bench`, as the named runtime or else as the one that it imports from."""
     if name not in (None, *RUNTIMES):
         raise ValueError(f"the runtime must be {' or '.join(map(repr, RUNTIMES))}, not {name!r}")
-    with simulated(bench, "blinka"), Runtime(bench) as runtime:
+    with simulated(bench, "blinka"), Runtime(bench, name) as runtime:
         _add_functions(runtime)
         _add_asyncio(runtime)
         _add_circuitpython(runtime, bench)
-        if name is None:
-            runtime.follow_imports()
-        elif name == "micropython":
+        if name == "micropython":
             runtime.become_micropython()
             for module in _CIRCUITPYTHON_ONLY:
                 runtime.item(sys.modules, module, None)
@@ -102,6 +140,8 @@ def _add_functions(patch: Patches) -> None:
     # No callback here runs in a hard interrupt, so none needs to put its work off.
     patch.attribute(micropython, "schedule", lambda function, argument: function(argument))
     patch.attribute(micropython, "alloc_emergency_exception_buf", lambda size: None)
+    explain_gaps(patch, gc, "gc")
+    explain_gaps(patch, micropython, "micropython")
 
 
 def _add_asyncio(patch: Patches) -> None:
@@ -127,6 +167,14 @@ def _add_circuitpython(patch: Patches, bench: Bench) -> None:
         runtime=SimpleNamespace(autoreload=True, serial_connected=True, serial_bytes_available=0),
     )
     patch.item(sys.modules, "supervisor", supervisor)
+    patch.item(sys.modules, "analogio", analogio)
+    put_on_virtual_time(patch)  # if a test file has imported it
+    patch.attribute(alarm, "wake_alarm", None)
+    patch.attribute(alarm, "sleep_memory", bytearray(_SLEEP_MEMORY_BYTES))
+    explain_gaps(patch, alarm, "alarm")
+    for name in ("analogio", "microcontroller", "supervisor"):
+        explain_gaps(patch, sys.modules[name], name)
+    explain_gaps(patch, sys.modules["microcontroller"].cpu, "microcontroller.cpu")
     board = sys.modules["board"]
     if "LED" not in bench.nets:
         patch.attribute(board, "LED", type(board.SCL)("LED"))
