@@ -229,6 +229,23 @@ def test_a_missing_chip_keeps_no_other_from_the_prompt(device, tmp_path, capfd, 
     assert re.search("chips that answer are off.*lamps.*cut the power", err, re.S)
 
 
+def test_a_device_without_a_board_file_takes_the_folders(script, capsys, tmp_path):
+    flash, board = tmp_path / "flash", shipped(only=["keypad"])
+    flash.mkdir()
+    assert deploy(board_file(tmp_path, board), "--drive", flash, "--all") == 0
+    (flash / "board_config.py").rename(tmp_path / "board_config.py")
+    with HostBoard(flash, board) as device:
+        assert main(["run", script(SCRIPT), "--port", device.port]) == 0
+    assert "levels 15 chips 1" in capsys.readouterr().out
+
+
+def test_a_device_with_a_driver_alone(script, capsys, tmp_path):
+    assert main(["deploy", "--driver", "HV881", "--drive", str(tmp_path)]) == 0
+    with HostBoard(tmp_path) as device:
+        assert main(["run", script(SCRIPT), "--port", device.port]) == 1
+    assert "drivers but no rig" in capsys.readouterr().err
+
+
 def test_a_device_without_panelpower(script, capsys, tmp_path_factory):
     with HostBoard(tmp_path_factory.mktemp("empty")) as bare:
         assert main(["run", script(SCRIPT), "--port", bare.port]) == 1

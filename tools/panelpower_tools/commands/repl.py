@@ -6,8 +6,6 @@ board, Ctrl-D with --simulate.
 
 import argparse
 
-from panelpower_sim import Bench
-
 from ..device import Device
 from ..running import add_place_arguments, chosen_board, prompt, virtual
 from ..running.remote import Remote
@@ -23,7 +21,7 @@ def run(args: argparse.Namespace) -> int:
     file = chosen_board(args)
     status = 0
     if file and args.simulate:
-        bench = Bench(file.board)
+        bench = virtual.wired_bench(file, args)
         with virtual.watched_session(bench, file, args):
             status = prompt.interact(bench, args.live)
         virtual.require_clean(bench)

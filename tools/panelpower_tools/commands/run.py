@@ -1,26 +1,28 @@
-"""Run a script on a board, or on virtual chips.
+"""Run a script on a board, on virtual chips, or on an emulated Pico.
 
 The script's panelpower.load() gets the board that --board names. However the script ends,
 everything is switched off. No file on the device is changed.
+
+With --emulate, the script starts at power-up as `deploy --main` would install it. The run ends
+with the time to first output, the free heap and the largest free block.
 """
 
 import argparse
 import math
 from pathlib import Path
 
-from panelpower_sim import Bench
-
 from .. import observe
 from ..boardfile import BoardFile
+from ..deploy import options
 from ..device import Device
 from ..errors import ToolError
-from ..running import Script, add_place_arguments, chosen_board, read_script, virtual
+from ..running import Script, add_place_arguments, chosen_board, emulated, read_script, virtual
 from ..running.remote import Remote
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("script", type=Path, metavar="SCRIPT", help="a Python file")
-    add_place_arguments(parser)
+    add_place_arguments(parser, emulate=True)
     parser.add_argument(
         "--duration",
         type=_seconds,
@@ -28,23 +30,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="end the script after this long, as Ctrl-C would, and count that as success",
     )
     virtual.add_arguments(parser)
+    options.add_arguments(parser.add_argument_group("with --emulate, as for deploy"))
     observe.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.emulate is not None:
+        return emulated.run(args)
+    if args.data or args.source or args.mpy_cross:
+        raise ToolError("--data, --source and --mpy-cross need --emulate")
     virtual.require_simulate(args)
     file = chosen_board(args, args.script.parent)
     script = read_script(args.script)
     if file and args.simulate:
         return _simulate(script, file, args)
     if observe.requested(args):
-        raise ToolError("--trace, --vcd and --plot need --simulate")
+        raise ToolError("--trace, --vcd and --plot need --simulate or --emulate")
     with Device(args.port) as device:
-        return Remote(device, file).run_script(script, args.duration)
+        return Remote(device, file, args.script).run_script(script, args.duration)
 
 
 def _simulate(script: Script, file: BoardFile, args: argparse.Namespace) -> int:
-    bench = Bench(file.board)
+    bench = virtual.wired_bench(file, args)
     with observe.observing(bench, args):
         with virtual.watched_session(bench, file, args):
             status = virtual.execute(script, bench, args.duration)

@@ -8,12 +8,14 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path, PurePosixPath
 
 from .. import built_in
+from ..controllers import RUNTIMES
 from . import compiler, imports, modules
 from .bundle import File
 from .imports import Import
 from .targets import Target
 
 _INSTALLERS = {"micropython": "mpremote mip install", "circuitpython": "circup install"}
+_LIBRARIES = ("asyncio", "neopixel")  # built into one runtime, and installed on the other
 
 
 def mistakes(file: File, runtime: str | None) -> Iterator[str]:
@@ -73,10 +75,14 @@ def lacking_modules(
             places = {path for name in dotted for path in imports.places(name)}
             if places.isdisjoint(sent) and not target.digests(sorted(places)):
                 seen.add(top)
-                yield (
-                    f"{file.origin or file.path} imports {top}, which is not on the board. "
-                    f"If it is a library, try `{_INSTALLERS[target.runtime]} {top}`"
-                )
+                yield f"{file.origin or file.path} imports {top}, {_remedy(top, target.runtime)}"
+
+
+def _remedy(module: str, runtime: str) -> str:
+    elsewhere = any(module in names for names in built_in.MODULES.values())
+    if elsewhere and module not in _LIBRARIES:
+        return f"which {RUNTIMES[runtime]} does not have"
+    return f"which is not on the board. If it is a library, try `{_INSTALLERS[runtime]} {module}`"
 
 
 def lacking_data(

@@ -52,6 +52,11 @@ class Firmware:
         return bytes(self._flash[:offset] + make(contents, _FLASH_SIZE - offset))
 
 
+def filesystem_space(runtime: str) -> tuple[int, int]:
+    """The bytes of a Pico's flash that hold files, and the block that a file is rounded up to."""
+    return _FLASH_SIZE - _FILESYSTEM_OFFSET[runtime], 4096 if runtime == "micropython" else 1024
+
+
 def files_in(folder: str | Path, under: str = "") -> dict[str, bytes]:
     """A folder's files by their path on the device, which is below `under`."""
     return {

@@ -32,19 +32,25 @@ def read_script(path: Path) -> Script:
     return Script(path, source)
 
 
-def add_place_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add --board, and --port or --simulate."""
+def add_place_arguments(parser: argparse.ArgumentParser, emulate: bool = False) -> None:
+    """Add --board, and --port or --simulate, or perhaps --emulate."""
     parser.add_argument(
         "--board",
         metavar="NAME_OR_FILE",
         help="a shipped board, or your board file "
-        f"(default: the one on the device; {_DEFAULT_BOARD} with --simulate)",
+        f"(default: the device's, or else {BOARD_FILE}; {_DEFAULT_BOARD} with --simulate)",
     )
     where = parser.add_mutually_exclusive_group()
     where.add_argument(
         "--port", metavar="DEVICE", help="the board's serial port (default: the one attached)"
     )
     where.add_argument("--simulate", action="store_true", help="use virtual chips on this computer")
+    if emulate:
+        where.add_argument(
+            "--emulate",
+            metavar="FIRMWARE.uf2",
+            help="use virtual chips, and this firmware on an emulated Raspberry Pi Pico",
+        )
 
 
 def chosen_board(args: argparse.Namespace, folder: Path = Path()) -> boardfile.BoardFile | None:
@@ -62,6 +68,11 @@ def chosen_board(args: argparse.Namespace, folder: Path = Path()) -> boardfile.B
             f"To simulate yours, add --board {folder / BOARD_FILE}",
             file=sys.stderr,
         )
-    file = boardfile.read(_DEFAULT_BOARD if args.board is None else args.board)
+    return checked_board(args.board)
+
+
+def checked_board(name: str | Path | None) -> boardfile.BoardFile:
+    """A board file that has no errors. Without a name, it is the default shipped one."""
+    file = boardfile.read(_DEFAULT_BOARD if name is None else name)
     require_valid(file)
     return file

@@ -4,13 +4,15 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
+from .. import paths
 from ..boardfile import BoardFile
 from ..check import require_valid
 from ..controllers import suits
 from ..device import Device, RemoteError
 from ..errors import ToolError
-from . import Script, lending
+from . import BOARD_FILE, Script, checked_board, lending
 from .virtual import exit_status
 
 _SLOW_S = 120.0  # a board compiles the drivers from source before it says anything
@@ -65,17 +67,27 @@ _TAKE_OVER = "import panelpower\npanelpower.load().deinit()"
 
 
 class Remote:
-    """A device whose `panelpower.load()` gets `file`, or its own board file if that is None."""
+    """A device whose `panelpower.load()` gets `file`, or its own board file if that is None.
 
-    def __init__(self, device: Device, file: BoardFile | None) -> None:
+    If it has none, the user's own serves: the one beside `script`, or else in this folder.
+    """
+
+    def __init__(self, device: Device, file: BoardFile | None, script: Path | None = None) -> None:
         self._device = device
         self._installed = lending.installed(device)
+        if self._installed and "panelpower.rig" not in self._installed.modules:
+            raise ToolError(
+                "the device has drivers but no rig, which this command needs to switch everything "
+                "off; run `panelpower deploy --board FILE` first, without --main"
+            )
         device.run(_STORED)
         stored, port = _evaluate(device, "_stored()")
         if file is None and stored is None:
-            raise ToolError(
-                f"the device has no usable board_config.py ({port}); give --board, or deploy one"
-            )
+            problem = f"the device has no usable {BOARD_FILE} ({port})"
+            if (own := paths.own_board_file(script)) is None:
+                raise ToolError(f"{problem}; give --board, or deploy one")
+            print(f"note: {problem}, so this uses {own}", file=sys.stderr)
+            file = checked_board(own)
         virtual = stored is not None and port == "Bench"
         if virtual:
             print("note: this device was deployed with --simulate", file=sys.stderr)

@@ -18,11 +18,11 @@ from ..errors import ToolError
 from ..simulate.alarm import Alarm, Halted, TimeUp
 from ..simulate.firmware import Firmware
 from ..simulate.runtime import RUNTIMES, Runtime, board_runtime
-from . import Script
+from . import Script, sensors
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add --live and --runtime."""
+    """Add --live, --runtime and --sensor."""
     group = parser.add_argument_group("with --simulate")
     group.add_argument(
         "--live",
@@ -35,13 +35,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=RUNTIMES,
         help="offer only this runtime's modules (default: whichever your code imports)",
     )
+    group.add_argument(
+        "--sensor",
+        action="append",
+        type=sensors.parse,
+        default=[],
+        metavar=sensors.FORM,
+        help="add somebody else's I2C chip, whose registers hold these values or else 0",
+    )
 
 
 def require_simulate(args: argparse.Namespace) -> None:
     """Refuse those options for a real board."""
-    for option in ("live", "runtime"):
+    for option in ("live", "runtime", "sensor"):
         if getattr(args, option) and not args.simulate:
             raise ToolError(f"--{option} works only on virtual chips; add --simulate")
+
+
+def wired_bench(file: BoardFile, args: argparse.Namespace) -> Bench:
+    """The board's virtual chips, and the sensors that the options add."""
+    bench = Bench(file.board)
+    sensors.add(bench, args.sensor)
+    return bench
 
 
 @contextmanager

@@ -4,6 +4,7 @@ const { RP2040, Simulator, USBCDC } = require('rp2040js');
 const { makeBurst } = require('./burst.cjs');
 const { attachFlash } = require('./flash.cjs');
 const host = require('./host.cjs');
+const { attachRtcAlarm } = require('./rtc.cjs');
 const { attachWires, benchChips, registerChips } = require('./wires.cjs');
 
 const NANOS_PER_CYCLE = 8; // 125 MHz
@@ -38,6 +39,7 @@ class Pico {
     };
     this.burst = this.setup.bursts ? makeBurst(mcu) : () => 0;
     attachFlash(mcu);
+    attachRtcAlarm(mcu);
     attachWires(mcu, this.chips);
     this.resetting = false;
     const watchdog = mcu.peripherals[WATCHDOG];
@@ -113,5 +115,6 @@ class Pico {
   }
 }
 
+process.on('SIGINT', IGNORE); // a terminal's Ctrl-C is for the Python side
 const pico = new Pico(host.receive());
 for (;;) host.send(['done', pico.run(host.receive())]);
