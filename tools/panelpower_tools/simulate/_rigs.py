@@ -10,3 +10,4 @@ from ._patch import Patches
 def keep_rigs_on(bench: Bench, patch: Patches) -> None:
     """Have `load()` make way only among the rigs that were loaded on this bench."""
     patch.attribute(Claims, "native", held_on(bench))
+    patch.attribute(Claims, "routed", {})

@@ -4,6 +4,7 @@ const { BasePeripheral, I2CMode } = require('rp2040js');
 const host = require('./host.cjs');
 
 const FUNCTION_SPI = 1;
+const IC_SDA_HOLD = 0x7c;
 const FUNCTION_I2C = 3;
 const FUNCTION_PWM = 4;
 const I2C_TX_EMPTY = 1 << 4;
@@ -157,6 +158,13 @@ function pinWith(mcu, role, fits) {
 }
 
 function attachI2c(mcu, chips, i2c, id) {
+  // rp2040js drops what is written to IC_SDA_HOLD, which panelpower sets and reads back.
+  const [read, write] = [i2c.readUint32.bind(i2c), i2c.writeUint32.bind(i2c)];
+  let hold = 1;
+  i2c.readUint32 = (offset) => (offset === IC_SDA_HOLD ? hold : read(offset));
+  i2c.writeUint32 = (offset, value) =>
+    offset === IC_SDA_HOLD ? (hold = value) : write(offset, value);
+
   let scl = null;
   i2c.onConnect = (address, mode) => {
     const sda = pinWith(mcu, FUNCTION_I2C, (pin) => pin % 4 === id * 2);
