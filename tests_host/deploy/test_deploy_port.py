@@ -93,7 +93,7 @@ def test_the_users_programs_keep_their_modules(flash, keypad):
 def test_running_again_mends_a_pulled_cable(flash, tmp_path, capsys):
     keypad = board_file(tmp_path, KEYPAD)
     with HostBoard(flash, KEYPAD) as board:
-        board.unplug_after = 20_000
+        board.unplug_after = 40_000
         assert deploy(keypad, "--port", board.port) == 1
         assert "lost the board" in capsys.readouterr().err
         assert suffixes(flash) == {".mpy"}

@@ -2,6 +2,8 @@
 
 import errno
 import json
+import re
+import textwrap
 
 import mpy_cross
 import pytest
@@ -168,14 +170,16 @@ def test_micropython_gets_a_boot_file_unless_the_user_has_one(drive, keypad, mon
     monkeypatch.setattr(Drive, "runtime", "micropython")
     boot.write_text("# This file is executed on every boot\n#import webrepl\n")
     deploy(keypad, "--drive", drive, "--source")
-    assert "release_pins()" in boot.read_text()
+    assert "for pin in [12, 2]:" in boot.read_text()  # EN, and then SEL
     deploy(keypad, "--drive", drive, "--source", "--simulate")
     assert not boot.exists()
     boot.write_text("import network\n")
     capsys.readouterr()
     deploy(keypad, "--drive", drive, "--source")
     assert boot.read_text() == "import network\n"
-    assert "add these lines to your boot.py" in capsys.readouterr().out
+    advice = re.search(r"to your boot.py:\n((?:    .*\n|\n)+)", capsys.readouterr().out)[1]
+    boot.write_text("import network\n" + textwrap.dedent(advice))
+    deploy(keypad, "--drive", drive, "--source")
     boot.write_text("from panelpower.port.boot import release_pins\nrelease_pins()\n")
     deploy(keypad, "--drive", drive, "--source")
     assert "add these lines" not in capsys.readouterr().out

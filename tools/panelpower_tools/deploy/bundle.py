@@ -8,10 +8,12 @@ import panelpower
 
 from .. import paths
 from ..boardfile import BoardFile
+from ..check.parts import driven_pins
 from .compiler import Compiler
 
 LIBRARY_FOLDERS = ("lib/panelpower/", "lib/panelpower_sim/")
 BOARD_FILE = paths.BOARD_FILE
+BOOT_FILE = "boot.py"
 STARTUP_FILES = {"micropython": "main.py", "circuitpython": "code.py"}
 
 # A model runs inside the driver's call, which is deeper than CircuitPython's usual stack.
@@ -24,6 +26,20 @@ _SIMULATION = """
 from panelpower_sim import Bench
 
 PORT = Bench(BOARD, realtime=True)
+"""
+_BOOT = """\
+# Written by `panelpower deploy`. A soft reset stops the chips' clocks and leaves their enable pins
+# high. This file runs after each one, and lets the pins fall.
+"""
+# It imports nothing of ours, since the lamps have no clock until it has run.
+_RELEASE = """\
+from machine import Pin
+
+for pin in {pins!r}:
+    try:
+        Pin(pin, Pin.IN, Pin.PULL_DOWN)
+    except (TypeError, ValueError):
+        pass  # an error here would keep main.py from running
 """
 
 
@@ -42,21 +58,6 @@ class File:
     @property
     def is_module(self) -> bool:
         return self.path.endswith((".py", ".mpy"))
-
-
-BOOT_FILE = File(
-    "boot.py",
-    b"""\
-# Written by `panelpower deploy`. A soft reset stops the chips' clocks and leaves their enable pins
-# high. This file runs after each one, and lets the pins fall.
-try:
-    from panelpower.port.boot import release_pins
-except ImportError:
-    pass  # an error here would keep main.py from running
-else:
-    release_pins()
-""",
-)
 
 
 def library(modules: dict[str, Path], compiler: Compiler | None) -> list[File]:
@@ -89,6 +90,15 @@ def board_file(description: BoardFile, simulate: bool) -> File:
         kinds = sorted({chip["chip"].lower() for chip in description.board["chips"].values()})
         source += _SIMULATION.format(drivers="\n".join(f"import panelpower.{k}" for k in kinds))
     return File(BOARD_FILE, source.encode())
+
+
+def releasing_lines(description: BoardFile) -> str:
+    """The code for MicroPython's boot.py, which lets the chips' pins fall."""
+    return _RELEASE.format(pins=driven_pins(description.board))
+
+
+def boot_file(description: BoardFile) -> File:
+    return File(BOOT_FILE, (_BOOT + releasing_lines(description)).encode())
 
 
 def stock_startup(runtime: str) -> File:

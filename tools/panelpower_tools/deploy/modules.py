@@ -16,16 +16,18 @@ PACKAGES = ("panelpower", "panelpower_sim")
 _CALLS_LOAD = frozenset(("panelpower.load", "panelpower.*"))
 # With a rig go the prompt and the self-test, which `panelpower repl` and `selftest` call.
 _RIG = ("panelpower.load", "panelpower.monitor", "panelpower.repl", "panelpower.selftest")
+_FOR_A_COMPUTER = "panelpower.port._host"
 _SIMULATOR = ("panelpower_sim", "panelpower_sim._machine_port")
 
 
 def sources(*packages: str) -> dict[str, Path]:
-    """Each module of these packages of lib/, by its dotted name."""
+    """Each module of these packages of lib/ that a board can use, by its dotted name."""
     found = {}
     for package in packages:
         for path in sorted((paths.LIB / package).rglob("*.py")):
             parts = path.relative_to(paths.LIB).with_suffix("").parts
             found[".".join(parts).removesuffix(".__init__")] = path
+    found.pop(_FOR_A_COMPUTER, None)
     return found
 
 

@@ -1,5 +1,6 @@
 """Decide which files a board should have, from the user's wishes and what is on it."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,10 +9,11 @@ from panelpower_sim import KINDS
 
 from .. import built_in
 from ..boardfile import BoardFile
+from ..check.parts import driven_pins
 from ..controllers import family_of
 from ..errors import ToolError
 from . import bundle, compiler, imports, modules, programs, project, vetting
-from .bundle import BOOT_FILE, SIMULATION_SETTINGS, File
+from .bundle import SIMULATION_SETTINGS, File
 from .install import Installation
 from .project import Project
 from .record import Record
@@ -48,7 +50,7 @@ def plan(target: Target, description: BoardFile | None, wishes: Wishes) -> Plan:
     notes = [*own.notes, *(why for module, why in own.left_out.items() if module in firmware)]
     sent, settings = own.files, {}
     if description:
-        boot = _boot_file(target, record, wishes, notes)
+        boot = [] if wishes.simulate else _boot_file(target, record, description, notes)
         stock = _stock_startup(target, record, wishes, notes)
         sent = [bundle.board_file(description, wishes.simulate), *boot, *sent, *stock]
         settings = _settings(target, description, wishes, notes)
@@ -127,19 +129,21 @@ def _stock_startup(target: Target, record: Record, wishes: Wishes, notes: list[s
     return [stock]
 
 
-def _boot_file(target: Target, record: Record, wishes: Wishes, notes: list[str]) -> list[File]:
-    # CircuitPython lets go of the pins itself.
-    if target.runtime != "micropython" or wishes.simulate:
+def _boot_file(
+    target: Target, record: Record, description: BoardFile, notes: list[str]
+) -> list[File]:
+    if target.runtime != "micropython":  # CircuitPython lets go of the pins itself
         return []
-    own = programs.own_boot_file(target, record)
+    stock = bundle.boot_file(description)
+    own = programs.own_boot_file(target, record, stock)
     if own is None:
-        return [BOOT_FILE]
-    if b"release_pins" not in own:
+        return [stock]
+    # With other pins in it, it was written for an earlier board file.
+    if b"release_pins" not in own and repr(driven_pins(description.board)).encode() not in own:
         notes.append(
             "a soft reset leaves the chips enabled, with their clocks stopped. To prevent that, "
             "add these lines to your boot.py:\n"
-            "    from panelpower.port.boot import release_pins\n"
-            "    release_pins()"
+            + textwrap.indent(bundle.releasing_lines(description).strip(), "    ")
         )
     return []
 

@@ -18,10 +18,10 @@ def on_board(target: Target, record: Record) -> list[File]:
     return [file for file in files if not record.owns(file.path, digest(file.data))]
 
 
-def own_boot_file(target: Target, record: Record) -> bytes | None:
+def own_boot_file(target: Target, record: Record, stock: File) -> bytes | None:
     """The board's boot.py, if it has code of the user's. An ESP32 comes with one of comments."""
-    data = target.read(BOOT_FILE.path) if target.digests([BOOT_FILE.path]) else b""
-    if data == BOOT_FILE.data or record.owns(BOOT_FILE.path, digest(data)):
+    data = target.read(BOOT_FILE) if target.digests([BOOT_FILE]) else b""
+    if data == stock.data or record.owns(BOOT_FILE, digest(data)):
         return None
     return data if re.search(rb"^\s*[^#\s]", data, re.MULTILINE) else None
 

@@ -15,7 +15,7 @@ from .targets import Target
 
 # Deploy installs these itself, so a copy beside the program is not what the board should import.
 _OURS = (*modules.PACKAGES, "board_config")
-_RUN_BY_THE_BOARD = (BOOT_FILE.path, *STARTUP_FILES.values())
+_RUN_BY_THE_BOARD = (BOOT_FILE, *STARTUP_FILES.values())
 
 
 @dataclass
