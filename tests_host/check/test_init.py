@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 import panelpower
-from panelpower.port import hold
 from panelpower_tools import boardfile, starter
 from panelpower_tools.check import examine
 from panelpower_tools.check.parts import kind_of
@@ -67,22 +66,9 @@ def test_what_cannot_be_wired_writes_nothing(tmp_path, capsys, mcu, kinds, messa
     assert list(tmp_path.iterdir()) == []
 
 
-@pytest.mark.parametrize(
-    ("mcu", "kind", "pins"),
-    [
-        ("rp2040", "HV881", [4]),
-        ("rp2350", "HV881", [4]),
-        ("esp32", "HV881", []),
-        ("rp2040", "MAX14521E", []),
-    ],
-)
-def test_the_program_gives_an_hv881_its_data_hold(tmp_path, monkeypatch, mcu, kind, pins):
-    lengthened = []
-    monkeypatch.setattr(hold, "lengthen_hold", lambda i2c, sda: lengthened.append(sda))
-    assert init(tmp_path, kind, mcu=mcu) == 0
-    program, board = str(tmp_path / "main.py"), str(tmp_path / "board_config.py")
-    assert main(["run", program, "--board", board, "--simulate", "--duration", "0.5"]) == 0
-    assert lengthened == pins
+def test_the_e_paper_program_allocates_before_it_imports():
+    program = starter.project("rp2040", [kind_of("MAX17135")])["main.py"]
+    assert program.index("frame = bytearray(") < program.index("import panelpower")
 
 
 def test_names_as_people_type_them(tmp_path):

@@ -52,11 +52,11 @@ def run(args: argparse.Namespace) -> int:
     print(f"Wrote {', '.join(texts)} in {folder}.")
     print("\nIn that folder:")
     board, program = starter.BOARD_FILE, starter.PROGRAM
-    deploy = f"panelpower deploy --board {board} --main {program}"
+    deploy = f"panelpower deploy --main {program}"
     steps = {
         f"panelpower run {program} --board {board} --simulate --live": "watch it, with no hardware",
         "pytest": "test it (pip install pytest)",
-        f"panelpower check {board} --svg wiring.svg": "see how to wire it",
+        "panelpower check --svg wiring.svg": "see how to wire it",
         f"python {program}" if args.mcu == "linux" else deploy: "run it on the real chips",
     }
     width = max(map(len, steps))

@@ -30,10 +30,10 @@ _MAIN = '''\
 $dangers
 """
 
-import time
+${first}import time
 
 import panelpower
-$imports
+from panelpower.monitor import Monitor
 
 
 def start(rig):
@@ -98,15 +98,13 @@ def program(mcu: str, chips: list[NewChip]) -> str:
         for chip in chips
         if chip.recipe.danger
     )
-    imports, start = {"from panelpower.monitor import Monitor"}, []
-    for chip in chips:
-        if (preparation := chip.recipe.preparation) and mcu in preparation.mcus:
-            imports.add(preparation.imports)
-            start.append(_code(preparation.lines, chip))
-    start += [_code(chip.recipe.start, chip) for chip in chips]
+    first = dict.fromkeys(
+        _code(chip.recipe.first, chip) + "\n\n" for chip in chips if chip.recipe.first
+    )
+    start = [_code(chip.recipe.start, chip) for chip in chips]
     return Template(_MAIN).substitute(
         where="through Blinka" if mcu == "linux" else "unchanged on MicroPython and CircuitPython",
-        imports="\n".join(sorted(imports)),
+        first="".join(first),
         dangers="\n".join(dict.fromkeys(dangers)) or "It switches nothing on.",
         start=_indented([*start, 'print("Running. Ctrl-C switches everything off.")'], 1),
         step=_indented((_code(chip.recipe.step, chip) for chip in chips), 1),

@@ -4,15 +4,6 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Preparation:
-    """What a chip needs on some controllers, before any chip is switched on."""
-
-    mcus: tuple[str, ...]
-    imports: str
-    lines: str
-
-
-@dataclass(frozen=True)
 class Recipe:
     """In the lines of code, `$name` stands for the chip's name."""
 
@@ -23,7 +14,10 @@ class Recipe:
     """The pins that get one if there is one to spare."""
     settings: str = ""
     """Lines for its entry in the board file."""
-    preparation: Preparation | None = None
+    esp32_i2c_hz: int | None = None
+    """The speed of its bus on the ESP32 family, if the usual one does not suit it."""
+    first: str = ""
+    """Lines that run before panelpower is imported."""
     start: str = ""
     """Lines that run once, with the chip as `rig.$name`."""
     step: str = "print(rig.$name)"

@@ -48,6 +48,8 @@ def plan(mcu: str, kinds: list[Kind]) -> tuple[dict[str, Entry], list[NewChip]]:
         if any(chip.bus == bus for chip in chips):
             buses[bus] = {role: pins.needed(bus, role) for role in roles}
     for chip in chips:
+        if chip.recipe.esp32_i2c_hz and mcu.startswith("esp32"):
+            buses["i2c"]["frequency"] = chip.recipe.esp32_i2c_hz
         chip.pins = {pin: pins.needed(chip.kind.name, pin) for pin in chip.recipe.needs}
     wishes = [(chip, pin) for chip in chips for pin in chip.recipe.likes]
     for chip, pin in sorted(wishes, key=lambda wish: wish[1] not in wish[0].kind.enables):

@@ -1,19 +1,12 @@
 """HV881 in a new project: a light that runs along the lamps."""
 
-from ...starter.recipe import Preparation, Recipe
+from ...starter.recipe import Recipe
 
 RECIPE = Recipe(
     "keypad",
     needs=("EN",),
     likes=("SEL",),
-    preparation=Preparation(
-        ("rp2040", "rp2350"),
-        "from panelpower.port.hold import lengthen_hold",
-        """
-        # HV881 needs SDA held for 850 ns, and this controller's own hold is 300 ns.
-        lengthen_hold(rig.bus("i2c"), sda=rig.board["buses"]["i2c"]["sda"])
-        """,
-    ),
+    esp32_i2c_hz=100_000,  # there the data hold is a share of the clock's period
     start="rig.$name.on()",
     step="""
         # One lamp at a time, at the top level, 15.

@@ -9,6 +9,11 @@ RECIPE = Recipe(
         # "vcom": -1.25,  # PANEL: often printed on its cable
         "source_voltage": 15,  # PANEL
     """,
+    first="""
+        # Make large buffers first. Imports leave the heap in pieces, and then a buffer may not fit
+        # although enough memory is free.
+        frame = bytearray(400 * 300 // 8)  # PANEL: a page, at one bit a pixel
+    """,
     start="""
         # A wrong VCOM can destroy a panel. Put yours in board_config.py, and only then:
         # rig.$name.on()
