@@ -1,6 +1,7 @@
 """Pin and PWM as MicroPython has them, with each port's traps."""
 
-from .net import pin_id
+from ._mcus import net_of as net_of
+from ._mcus import slice_of as slice_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -8,7 +9,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .bench import Bench
-    from .net import Net
 
 current: "Any" = None  # the bench that the stand-in module builds on
 
@@ -21,20 +21,6 @@ def resolve(bench: "Bench | None") -> "Bench":
     return bench or current
 
 
-def net_of(bench: "Bench", pin: "Any", output: bool = False) -> "Net":
-    """The wire at a pin that the controller has, and can drive if it must."""
-    pin = pin_id(pin)
-    if isinstance(pin, int):
-        mcu = bench._mcu
-        if not 0 <= pin < (mcu.pins or pin + 1) or pin in mcu.missing:
-            raise ValueError("invalid pin")
-        if output and mcu.first_input_only and pin >= mcu.first_input_only:
-            raise ValueError("pin can only be input")
-    elif not isinstance(pin, str):
-        raise ValueError("invalid pin")
-    return bench.net(pin)
-
-
 def held_pins(bench: "Bench") -> "set[int | str]":
     """The pins of an ESP32 that `hold=True` has frozen."""
     return bench._handy.setdefault("held pins", set())
@@ -44,12 +30,6 @@ def _refuse_on_rp2(bench: "Bench", *arguments: object) -> None:
     """For the arguments that only ESP32's port takes."""
     if bench.mcu.startswith("rp2") and any(each is not None for each in arguments):
         raise TypeError("extra arguments given")
-
-
-def slice_of(pin: "Any") -> "Any":
-    if not isinstance(pin, int):
-        return pin
-    return pin >> 1 & 7 if pin < 32 else 8 + (pin >> 1 & 3)  # RP2350B has four more
 
 
 class Pin:

@@ -1,5 +1,14 @@
 """What the stand-ins know of each controller."""
 
+from .net import pin_id
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .bench import Bench
+    from .net import Net
+
 _SOFT = ("short_count", "silent_mem_read")
 _RP2 = _SOFT + ("pwm_slices", "pwm_freezes", "one_object_a_bus")
 _ESP32 = (
@@ -59,3 +68,23 @@ MCUS = {
     "esp32c6": Mcu(_ESP32, 31, i2c=(0,), spi=(1,), apb_hz=40_000_000),
     "linux": Mcu(_SOFT, None),
 }
+
+
+def net_of(bench: "Bench", pin: "Any", output: bool = False) -> "Net":
+    """The wire at a pin that the controller has, and can drive if it must."""
+    pin = pin_id(pin)
+    if isinstance(pin, int):
+        mcu = bench._mcu
+        if not 0 <= pin < (mcu.pins or pin + 1) or pin in mcu.missing:
+            raise ValueError("invalid pin")
+        if output and mcu.first_input_only and pin >= mcu.first_input_only:
+            raise ValueError("pin can only be input")
+    elif not isinstance(pin, str):
+        raise ValueError("invalid pin")
+    return bench.net(pin)
+
+
+def slice_of(pin: "Any") -> "Any":
+    if not isinstance(pin, int):
+        return pin
+    return pin >> 1 & 7 if pin < 32 else 8 + (pin >> 1 & 3)  # RP2350B has four more
