@@ -219,3 +219,10 @@ def test_data_that_the_board_has_changed_is_backed_up(send, drive, project):
 )
 def test_bad_data_is_refused(refusal, project, name, why):
     assert why in refusal({"app.py": "", "boot.py": ""}, "--data", project / name)
+
+
+def test_a_settings_file_sent_as_data_is_not_changed_for_the_simulation(send, drive, project):
+    files = {"app.py": "", "settings.toml": "A = 1\n"}
+    said = send(files, "--simulate", "--data", project / "settings.toml")
+    assert "CIRCUITPY_PYSTACK_SIZE in settings.toml to 4096" in said
+    assert (drive / "settings.toml").read_text() == "A = 1\n"

@@ -91,14 +91,15 @@ class Installation:
 
     def _plan_settings(self, settings: dict[str, int]) -> None:
         # The file stays the user's: it is never recorded, and no line of it is changed.
+        sent = [file.data for file in self.files if file.path == _SETTINGS]  # by --data
         there = settings and self._target.digests([_SETTINGS])
-        text = self._target.read(_SETTINGS) if there else b""
+        text = sent[0] if sent else self._target.read(_SETTINGS) if there else b""
         added = b""
         for key, least in settings.items():
             found = re.search(rf"^\s*{key}\s*=\s*(\d*)".encode(), text, re.MULTILINE)
-            if not found:
+            if not found and not sent:
                 added += f"{key} = {least}\n".encode()
-            elif int(found[1] or 0) < least:
+            elif not found or int(found[1] or 0) < least:
                 self.notes.append(f"raise {key} in {_SETTINGS} to {least}")
         if added:  # at the top, because what follows a [table] is not read
             self.steps.append(Step("add to", _SETTINGS, added + text.removeprefix(BOM_UTF8)))

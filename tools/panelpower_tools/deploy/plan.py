@@ -82,9 +82,9 @@ def _modules(
     imported = {*wishes.drivers, *(name for names in users.values() for name in names)}
     kept = [] if wishes.prune else _optional_modules_on(target)
     if description is None:
-        for path in (path for path, names in users.items() if modules.needs_rig(names)):
+        if loading := [path for path, names in users.items() if modules.needs_rig(names)]:
             raise ToolError(
-                f"{path} builds its chips from a board file, and would not start with drivers "
+                f"{loading[0]} builds its chips from a board file, and would not start with drivers "
                 "alone. Give --board instead of --driver, or do without that program. Nothing was "
                 "changed"
             )

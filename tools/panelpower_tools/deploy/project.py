@@ -121,8 +121,9 @@ class _Search:
     def _program(self, origin: Path, path: str) -> File:
         source = read_source(origin, self.project.notes.append)
         file = File(path, source.encode(), is_program=True, origin=origin)
-        for mistake in vetting.mistakes(file, self._target.runtime if self._target else None):
-            raise ToolError(f"{mistake}. Nothing was changed")
+        runtime = self._target.runtime if self._target else None
+        if mistakes := list(vetting.mistakes(file, runtime)):
+            raise ToolError("\n".join(mistakes) + ". Nothing was changed")
         self.project.programs.append(file)
         return file
 
