@@ -269,9 +269,9 @@ class Bench(Timeline):
                 return
 
     def _maker(self) -> "Any":
-        load("_machine_pins")
         if self.style == "busio":
             return load("circuitpython")
+        load("_machine_pins")
         load("_machine_buses")
         return load("_machine_port")
 

@@ -1,6 +1,6 @@
 """Light objects in the style of busio, digitalio and pwmio, on a bench's wires."""
 
-from ._machine_pins import net_of, slice_of
+from ._mcus import net_of, slice_of
 from .wires import NO_ANSWER
 
 TYPE_CHECKING = False

@@ -11,7 +11,7 @@ from types import ModuleType, SimpleNamespace
 from typing import Any
 
 from panelpower_sim import Bench
-from panelpower_sim._machine_pins import net_of
+from panelpower_sim._mcus import net_of
 from panelpower_sim.circuitpython import check_pull_ups, i2c_transfer, ledc_timer
 from panelpower_sim.net import pin_id
 
