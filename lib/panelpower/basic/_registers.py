@@ -1,0 +1,247 @@
+"""Chips on I2C whose registers can be read, and whose faults have names."""
+
+from micropython import const
+
+from ..errors import BusError, FaultError, StateError
+from ._chip import STOPPING, Chip, Device, drive, number, refuse, sleep_ms
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    from . import types
+
+# In a set of registers, n is bit n - 1. That keeps 0x1E within an integer that needs no heap.
+ALL = const(0x3FFFFFFF)
+
+
+def choice(label: str, name: str, value: "Any", options: "Sequence[Any]") -> int:
+    """The index of `value` in `options`. A number goes to the nearest one, within their range."""
+    steps = [step for step in options if type(step) in (int, float)]
+    if steps and (value is not None or None not in options):
+        value = number(label, name, value, min(steps), max(steps))
+        return options.index(min(steps, key=lambda step: abs(step - value)))
+    is_typed = type(value) in list(map(type, options))
+    if is_typed and value in options:
+        return options.index(value)
+    raise refuse(label, name, "one of " + repr(options), value, is_typed)
+
+
+def field(name: str, register: int, shift: int, options: tuple) -> "types.Declaration":
+    """Declare a setting that is a few bits of one register.
+
+    `options` are the values by code, a power of two of them. The decorated method only gives the
+    type and the docstring, and does not stay on a board's heap.
+    """
+    mask = len(options) - 1 << shift
+    return lambda method: property(  # type: ignore[return-value]
+        lambda self: options[(self._image[register] & mask) >> shift],
+        lambda self, value: self._set(
+            register, choice(self.label, name, value, options) << shift, mask
+        ),
+        None,
+        getattr(method, "__doc__", None),
+    )
+
+
+class Registers(Device):
+    """`image` is what the chip should hold, and `held` what it does hold, or -1 if unknown."""
+
+    can_burst = False
+    written = 0  # the registers that a write may have changed, until a guard clears this
+
+    def __init__(self, bus: "Any", address: int, label: str, image: bytearray) -> None:
+        Device.__init__(self, bus, address, label)
+        self.image = image
+        self.held = [0] * len(image)
+        self._pointer = bytearray(1)  # Linux's PureIO takes no view for this
+        # A view for each length, because slicing allocates.
+        data = memoryview(bytearray(10))
+        self._views = [data[:count] for count in range(11)]
+
+    def forget(self, first: int, last: int) -> None:
+        """Have these registers sent again."""
+        for register in range(first, last + 1):
+            self.held[register] = -1
+
+    def flush(self, first: int, last: int) -> bool:
+        """Write those of these registers that differ, as one burst if it can. True if any."""
+        image, held = self.image, self.held
+        while image[last] == held[last]:
+            if last == first:
+                return False
+            last -= 1
+        for register in range(first, last + 1):
+            if image[register] != held[register]:
+                self.write(register, image[register], last * self.can_burst)
+        return True
+
+    def write(self, register: int, value: int, last: int = 0) -> None:
+        """Write one register, and after it those of the image up to `last`."""
+        image, held = self.image, self.held
+        data = self._views[max(last - register, 0) + 2]
+        data[0] = register
+        for index in range(1, len(data)):
+            data[index] = value if index == 1 else image[register + index - 1]
+            held[register + index - 1] = -1
+        self.transfer(data)
+        for index in range(1, len(data)):
+            held[register + index - 1] = data[index]
+        # A wrong bit in its first byte can send a burst anywhere.
+        self.written |= ALL if last > register else 1 << register - 1
+
+    def read(self, register: int, mask: int = 0xFF, reply: "Any" = None) -> int:
+        """The bits `mask` of a register. A wider mask reads two bytes, and `reply` its length."""
+        reply = reply or self._views[1 + (mask > 0xFF)]
+        self._pointer[0] = register
+        # MicroPython can return from a refused read with the buffer untouched. A byte that
+        # keeps two different marks was never read.
+        for value in b"\xa5\x5a":
+            reply[0] = value
+            self.transfer(self._pointer, reply)
+            if reply[0] != value:
+                break
+        else:
+            self.fail(OSError("nothing was read"))
+        return (reply[0] << 8 | reply[1] if mask > 0xFF else reply[0]) & mask
+
+
+class RegisterChip(Chip):
+    """A chip's class states the facts that are named in capitals here, and supplies these steps:
+
+    `_send`         writes what differs from the image, in the right order, but not the enables
+    `_restore`      has the next `_send` give a chip that may hold anything every setting
+    `_read_faults`  returns its faults as bits, without allocating
+    """
+
+    LINK: "Any" = Registers
+
+    _gate: "Any" = None  # the pin that holds it in reset while low
+    _asleep = False  # that pin is low
+
+    if TYPE_CHECKING:
+        KIND: str
+        ADDRESSES: tuple[int, ...]  # the usual one first
+        IDENTITY: tuple[int, int, int]  # a register, the bits of it that count, and their value
+        ENABLE: tuple[int, int]  # the register and the bits that switch it on
+        FAULTS: str  # the names of the bits, lowest first, separated by commas
+        STOPS: int  # the faults with which it does not run
+        ADVICE: str  # what to do about those
+
+        def _send(self) -> object: ...
+        def _restore(self) -> None: ...
+        def _read_faults(self) -> int: ...
+
+    def __init__(self, address: int, size: int) -> None:
+        if type(address) is not int or address not in self.ADDRESSES:
+            allowed = " or ".join(map(hex, self.ADDRESSES))
+            raise refuse(self.KIND, "address", allowed, address, type(address) is int)
+        self.label = "%s at 0x%02X" % (self.KIND, address)
+        self._image = bytearray(size)
+
+    @property
+    def faults(self) -> "tuple[str, ...]":
+        """What the chip reports now, as short names. Empty when it is healthy."""
+        return self._names(self._read_faults())
+
+    def _names(self, bits: int) -> "tuple[str, ...]":
+        return tuple([name for bit, name in enumerate(self.FAULTS.split(",")) if bits >> bit & 1])
+
+    def _require_none(self, bits: int) -> None:
+        """Raise for those of these faults with which it does not run."""
+        if bits & self.STOPS:
+            text = ", ".join(self._names(bits & self.STOPS))
+            error = FaultError("%s: %s; %s" % (self.label, text, self.ADVICE))
+            self._link.recover(error, ())
+            raise error
+
+    def _check(self) -> None:
+        """Raise unless it runs."""
+        self._require_none(self._read_faults())
+
+    def _set(self, register: int, value: int, mask: int = 0xFF, name: str = "") -> None:
+        """Put a setting into the bits `mask`, and send it. One with a `name` waits for off."""
+        if name and self.is_on and self._image[register] & mask != value:
+            raise StateError("%s: %s can change only while off" % (self.label, name))
+        self._image[register] = self._image[register] & ~mask | value
+        self._sync()
+
+    def _sync(self) -> None:
+        link = self._link
+        if link and not self._asleep:
+            self._send()
+            register, bits = self.ENABLE
+            if self._image[register] != link.held[register]:
+                if link.held[register] & bits:
+                    self._check()  # a chip that has reset must not be enabled again
+                link.flush(register, register)
+
+    def _connect(self, bus: "types.I2CBus", address: int, pin: "Any" = None) -> None:
+        """The rest of a constructor. An earlier program may have left the chip on."""
+        self._open(self.LINK(bus, address, self.label, self._image))
+        self._gate = pin
+        try:
+            if pin is not None:
+                self._cut()
+            self._wake()
+        except KeyboardInterrupt:
+            self._wake()
+            self._give_up()
+            raise
+        if self._is_live():
+            self._state = STOPPING
+        self._off()
+        self._restore()
+        self._send()
+
+    def _is_live(self) -> object:
+        """Whether an earlier program has left it on."""
+        return self._link.read(*self.ENABLE)
+
+    def _wake(self, ms: int = 55) -> None:
+        """End a reset by the pin. Nothing may be written until the chip has proved to be ours."""
+        try:
+            if self._asleep:
+                self._end_reset()
+            register, mask, value = self.IDENTITY
+            result = self._insist(lambda self: self._link.read(register), ms if self._asleep else 2)
+            if result & mask != value:
+                raise BusError("%s: another chip answers here (ID 0x%02X)" % (self.label, result))
+        except BaseException:
+            self._cut()
+            raise
+        self._asleep = False
+
+    def _end_reset(self) -> None:
+        sleep_ms(self._link.bus, 3)
+        drive(self._gate, True)
+        sleep_ms(self._link.bus, 3)
+
+    def _take_over(self) -> None:
+        """Make ready to give a chip that is off every setting."""
+        drive(self._gate, not self._asleep)  # whatever other code has done with the pin
+        self._wake()
+        self._restore()
+
+    def _enable(self, bit: int, pin: "Any" = None) -> None:
+        """Send the settings, and then raise an enable bit, or the pin that is wired instead."""
+        self._sync()
+        drive(pin, True)
+        if pin is None:
+            self._image[self.ENABLE[0]] |= bit
+            self._sync()
+
+    def _disable(self) -> None:
+        """Clear the enable bits in one write, and see that they are clear."""
+        register, bits = self.ENABLE
+        self._image[register] &= ~bits
+        self._link.write(register, self._image[register])
+        if Registers.read(self._link, register, bits):  # once: a wrong read costs only a retry
+            self._link.fail(OSError("it does not switch off"))
+
+    def _cut(self) -> None:
+        if self._gate is not None:
+            self._asleep = True
+            drive(self._gate, False)
+            self._image[self.ENABLE[0]] &= ~self.ENABLE[1]
