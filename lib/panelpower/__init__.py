@@ -15,7 +15,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Mapping
 
-    from .port import types
+    from .basic import types
     from .rig import Rig
 
 __version__ = "0.2.0"

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import Any, Self
 
-    from ._core.channels import Channels
+    from ._guard.channels import Channels
     from .fade import Chosen
 
     Colour = int | Sequence[float]

@@ -1,5 +1,5 @@
 """The base classes of the drivers, for `isinstance` and for type annotations."""
 
-from ._core.channels import Channels as Channels
-from ._core.driver import Driver as Driver
-from ._core.driver import attempt as attempt
+from ._guard.channels import Channels as Channels
+from ._guard.driver import Driver as Driver
+from ._guard.driver import attempt as attempt

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable, Iterator, Sequence
     from typing import Any, Literal, Self
 
+    from .basic import types
     from .max17135 import MAX17135
-    from .port import types
     from .rig import Rig
 
 _POLL_MS = const(10)

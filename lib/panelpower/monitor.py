@@ -4,7 +4,7 @@ from collections import namedtuple
 
 from micropython import const
 
-from ._core.driver import Driver, attempt
+from ._guard.driver import Driver, each
 from .errors import BusError, PanelPowerError
 from .noise import ride_out
 from .port import _trouble  # noqa: F401 (loading it at the first failure would delay acting on it)
@@ -40,6 +40,13 @@ Event = namedtuple("Event", ("ticks_ms", "chip", "kind", "what"))
 
 _SILENT = const(0x20000000)  # beyond every chip's own bits
 _NAP_MS = const(10)
+_PASSING_MS = const(10)  # a board that rides out this much silence needs no more from the monitor
+_RECOVERED_MS = const(60_000)  # without a fault, after which a chip's retries count afresh
+
+# What the monitor is doing about a chip
+_WATCHING = const(0)
+_PAUSING = const(1)  # it has switched it off, and will try again
+_RETRYING = const(2)  # it is switching it on again
 
 
 def follows_watchdog_reset(rig: "Rig") -> bool:
@@ -71,28 +78,37 @@ class _Watch:
         self.faults = 0
         self.checked = now - self.interval_ms
         self.hot = now  # when its HEAT warning was last seen
-        self.stopped = now  # when it was switched off for a retry
+        self.stopped = now  # when it was last switched off for a retry
+        self.state = _WATCHING
         self.retries = 0
-        self.rising = False
+        self.off_count = chip.off_count  # as it stands if only the monitor has switched it off
 
     def is_due(self, now: int) -> bool:
-        alarm = getattr(self.chip, "alarm", None)
-        if alarm and not self.chip.out_of_reach and alarm() != self.pin_high:
+        chip = self.chip
+        if chip.alarm and not chip.out_of_reach and chip.alarm() != self.pin_high:
             self.pin_high = not self.pin_high
             return True
         if self.is_stuck_on() and not self.faults & _SILENT:
             return True
         return elapsed_ms(now, self.checked) >= self.interval_ms
 
-    def is_left_lit(self) -> bool:
-        return getattr(self.chip, "left_lit", False)
-
     def is_stuck_on(self) -> bool:
-        return not self.chip.wanted and self.chip.is_on and not self.is_left_lit()
+        """Whether a switch-off has failed."""
+        return self.chip.is_on and not (self.chip.wanted or self.chip.left_lit)
+
+    def follow_program(self, now: int) -> None:
+        """End the retrying if the program has switched the chip, or if that has recovered."""
+        chip = self.chip
+        if (
+            chip.off_count != self.off_count
+            or (self.state == _PAUSING and (chip.wanted or chip.left_lit))
+            or (self.state == _WATCHING and elapsed_ms(now, self.stopped) > _RECOVERED_MS)
+        ):
+            self.off_count, self.state, self.retries = chip.off_count, _WATCHING, 0
 
     def policy_for(self, faults: int) -> str:
         chip = self.chip
-        if not (faults and chip.wanted) or self.is_left_lit():
+        if not (faults and chip.wanted) or chip.left_lit:
             return "report"
         policy = self.on_fault if faults & ~getattr(chip, "WARNINGS", 0) else self.on_warning
         # One that has reset is not in the state it was asked for, whatever its pins do.
@@ -105,6 +121,15 @@ class _Watch:
             return self.chip.read_faults()
         self.chip.sync()  # all that can be done for a chip that cannot be read
         return 0
+
+    def switch_off(self) -> bool:
+        """The monitor's own `off()`, which ends no retrying. True if it worked."""
+        self.off_count += 1
+        try:
+            self.chip.off()
+        except Exception:
+            return False
+        return True
 
 
 class Monitor:
@@ -152,11 +177,12 @@ class Monitor:
             _Watch(name, chip, self._settings, entries.get(name, {}), self._now)
             for name, chip in chips
         ]
+        self._chips = [chip for _, chip in chips]
+        self._is_patient = board.get("ride_out_ms", 0) < _PASSING_MS
         self._log: list[Event] = []
         self._outbox: list[Event] = []
         self._polling = False
-        self._waited = False  # in this poll, for a chip that stayed silent
-        self._bound_poll = self.poll  # since binding allocates
+        self._poll_later = lambda chip: self.poll()  # made once, since that allocates
         if watchdog is None and "watchdog_ms" in self._settings:
             from .port import _watchdog
 
@@ -178,11 +204,11 @@ class Monitor:
         try:
             self._polling = True
             self._now = self._clock.ticks_ms()
-            self._waited = False
             for watch in self._watches:
-                if watch.is_due(self._now):
-                    self._check(watch, self._read(watch))
-                if watch.rising or watch.chip.retry_pending:
+                watch.follow_program(self._now)
+                if watch.is_due(self._now) and not self._check(watch):
+                    break  # one wait for a silent chip is enough for a poll
+                if watch.state:
                     self._retry(watch)
         finally:
             self._polling = False
@@ -198,7 +224,7 @@ class Monitor:
                 self.poll()
                 self._clock.sleep_ms(_NAP_MS)
         finally:
-            self._all_off(self._watches)
+            self._all_off(False)
 
     async def run(self) -> None:
         """Poll as an asyncio task, until cancelled. If it fails, everything goes off."""
@@ -209,12 +235,13 @@ class Monitor:
                 self.poll()
                 await asyncio.sleep(_NAP_MS / 1000)
         except Exception:
-            self._all_off(self._watches)
+            self._all_off(False)
             raise
 
     def _must_wait(self) -> bool:
-        for watch in self._watches:  # noqa: SIM110 (any() would allocate)
-            if watch.chip.defer(self._bound_poll):
+        """Whether this poll has interrupted a driver. If so, it is made again as that ends."""
+        for chip in self._chips:  # noqa: SIM110 (any() would allocate)
+            if chip.defer(self._poll_later):
                 return True
         return False
 
@@ -222,74 +249,61 @@ class Monitor:
         try:
             return watch.read()
         except BusError:
-            silent = _SILENT | watch.faults  # which says nothing about the faults already known
-        # Silence that is known, or that another chip has just shown to last, is not waited out.
-        if watch.faults & _SILENT or (self._waited and not watch.chip.wanted):
-            return silent
+            pass
         try:
-            return watch.read() if self._waited else ride_out(watch.read, self._clock)
+            if self._is_patient and not watch.faults & _SILENT:
+                return ride_out(watch.read, self._clock)
         except BusError:
-            self._waited = True
-            return silent
+            pass
+        return _SILENT | watch.faults  # which says nothing about the faults already known
 
-    def _check(self, watch: _Watch, faults: int) -> None:
+    def _check(self, watch: _Watch) -> bool:
+        """Read a chip, act and report. False if it has just fallen silent."""
+        was_stuck, known = watch.is_stuck_on(), watch.faults
+        faults = self._read(watch)
         watch.checked = self._now
         # Act first: naming a fault allocates, and may fail.
         policy = watch.policy_for(faults)
         action = None if policy == "report" else self._stop(watch, policy)
-        if faults != watch.faults:
-            self._report(watch, "fault", faults & ~watch.faults)
-            self._report(watch, "cleared", watch.faults & ~faults)
+        if was_stuck and (not faults & _SILENT or watch.chip.out_of_reach):
+            action = "switched off" if not watch.is_stuck_on() or watch.switch_off() else None
+        if faults != known:
+            self._report(watch, "fault", faults & ~known)
+            self._report(watch, "cleared", known & ~faults)
             watch.faults = faults
         if action:
             self._note(watch, "action", action)
-        if not faults & _SILENT or watch.chip.out_of_reach:
+        if watch.chip.FAULTS and not (faults & _SILENT or watch.chip.out_of_reach):
             self._mend(watch)
+        return not faults & ~known & _SILENT
 
     def _stop(self, watch: _Watch, policy: str) -> str:
-        watch.rising = False
-        if policy == "retry" and watch.retries >= self._settings["retries"]:
-            watch.retries = 0  # for whoever switches it on again
-            policy = "all_off"
-        if policy == "all_off":
-            watches = [other for other in self._watches if not other.is_left_lit()]
-            if not self._all_off(watches):
+        """Switch off as the policy says, and say what was done."""
+        watch.state = _WATCHING
+        if policy == "all_off" or (
+            policy == "retry" and watch.retries >= self._settings["retries"]
+        ):
+            if not self._all_off(True):
                 return "switched off all that answers"
-            spared = len(watches) < len(self._watches)
+            spared = any(chip.left_lit for chip in self._chips)
             return "switched off all but the fail-safe" if spared else "switched everything off"
-        done = attempt(watch.chip.off)
         if policy == "retry":
-            watch.chip.retry_pending = True
-            watch.stopped = self._now
-        return "switched off" if done else "could not confirm the switch-off"
+            watch.state, watch.stopped = _PAUSING, self._now
+        return "switched off" if watch.switch_off() else "could not confirm the switch-off"
 
-    def _all_off(self, watches: "list[_Watch]") -> bool:
-        done = True
-        interrupt = None
-        for watch in reversed(watches):
-            try:
-                watch.chip.off()
-            except Exception:
-                done = False
-            except BaseException as error:  # Ctrl-C must not keep the others on
-                interrupt = error
-        if interrupt:
-            raise interrupt
-        return done
+    def _all_off(self, spare_lit: bool) -> bool:
+        failure = each(self._chips, "off", None, "left_lit" if spare_lit else "")
+        if failure and not isinstance(failure, Exception):
+            raise failure  # Ctrl-C, which has not kept the others on
+        return failure is None
 
     def _mend(self, watch: _Watch) -> None:
+        """Restore a chip that has reset, and dim one that is hot."""
         chip = watch.chip
-        if watch.is_stuck_on():
-            pending = chip.retry_pending
-            if attempt(chip.off):
-                self._note(watch, "action", "switched off")
-            chip.retry_pending = pending
-        if not chip.FAULTS or chip.out_of_reach:
-            return
         try:
-            chip.sync()
             # One that is left lit goes on reporting its reset until it is switched on again.
-            if watch.faults & getattr(chip, "RESET", 0) and not watch.is_left_lit():
+            if watch.faults & chip.RESET and not chip.is_on:
+                chip.sync()
                 self._note(watch, "action", "restored its settings")
             if hasattr(chip, "HEAT"):
                 self._derate(watch)
@@ -310,23 +324,21 @@ class Monitor:
 
     def _retry(self, watch: _Watch) -> None:
         chip = watch.chip
-        if watch.rising and not chip.wanted:  # the program has switched it off
-            watch.rising = False
-            return
         try:
-            if watch.rising:
+            if watch.state == _RETRYING:
                 if chip.poll_on():
-                    watch.rising = False
+                    watch.state = _WATCHING
                     self._note(watch, "action", "on again")
             elif elapsed_ms(self._now, watch.stopped) >= self._settings["retry_ms"]:
+                watch.state = _RETRYING
                 watch.retries += 1
                 self._note(watch, "action", "retry %d" % watch.retries)
-                if hasattr(chip, "unlatch"):
-                    chip.unlatch()
-                chip.start_on()
-                watch.rising = True
+                chip.unlatch()
+                chip.start_unless_off(watch.off_count)
         except PanelPowerError:
-            self._note(watch, "action", self._stop(watch, "retry"))
+            watch.follow_program(self._now)
+            if watch.state:
+                self._note(watch, "action", self._stop(watch, "retry"))
 
     def _report(self, watch: _Watch, kind: str, bits: int) -> None:
         if bits & ~_SILENT:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import TypeVar
 
-    from .port import types
+    from .basic import types
 
     Result = TypeVar("Result")
 

@@ -7,7 +7,7 @@ from ._ranges import within
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from ._core.channels import Channels
+    from ._guard.channels import Channels
 
 
 def step_brightness(chip: "Channels", by: int = 1, *, steps: int = 10) -> float:

@@ -91,7 +91,7 @@ def test_the_other_tables(capsys, monkeypatch):
 
 
 @pytest.mark.parametrize("spare_bus", [False, True])
-def test_load_keeps_the_code_that_opens_buses_only_while_one_is_unopened(spare_bus):
+def test_load_drops_the_code_that_opens_buses_and_can_still_open_one(spare_bus):
     board = board_of(keypad=entry("HV881"))
     if not spare_bus:
         del board["buses"]["spi"]
@@ -107,7 +107,7 @@ rig.deinit()
 print(bench.net(2).frequency)
 """
     buses = ["I2C", "SPI"] if spare_bus else ["I2C"]
-    expected = [str(spare_bus), "False", *buses, "True", "0"]
+    expected = ["False", "False", *buses, "True", "0"]
     assert on_micropython(code, board=board).split() == expected
 
 
@@ -125,8 +125,8 @@ except panelpower.BusError:
     rig.deinit()
     print("failed", *[name for name in set(sys.modules) - loaded if "_sim" not in name])
 """
-    # These two free a stuck bus. Switching off also works where they cannot be loaded.
-    allowed = {"panelpower.port._trouble", "panelpower.port._ride_out"}
+    # This frees a stuck bus. Switching off also works where it cannot be loaded.
+    allowed = {"panelpower.port._trouble"}
     assert set(on_micropython(code, board=shipped()).split()) - allowed == {"failed"}
 
 

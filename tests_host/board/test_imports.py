@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import importlib
 import re
 from importlib.util import resolve_name
 
@@ -12,9 +13,9 @@ from panelpower_tools.deploy.modules import sources
 
 MODULES = sources("panelpower", "panelpower_sim")
 FIRMWARE = [name for name in MODULES if name.split(".")[0] == "panelpower"]
-STUBS = "panelpower.port.types"  # which only type checkers read
+STUBS = "panelpower.basic.types"  # which only type checkers read
 CHIPS = {kind.lower() for kind in KINDS}
-LAYERS = [{"errors"}, {"port"}, {"_core"}, CHIPS]
+LAYERS = [{"errors"}, {"basic"}, {"port"}, {"_guard"}, CHIPS]
 ON_BOTH_RUNTIMES = {"array", "asyncio", "builtins", "collections", "gc", "math", "micropython"}
 ON_BOTH_RUNTIMES |= {"sys", "time"}
 RUNTIME_SPECIFIC = {"adafruit_bus_device", "board", "digitalio", "machine", "microcontroller"}
@@ -28,8 +29,10 @@ RUNTIME_SPECIFIC |= {
     "os",
     "esp32",
 }
-ONLY_ON_THE_HOST = {"panelpower._core.strays": {"difflib", "warnings"}}
+ONLY_ON_THE_HOST = {"panelpower._guard.strays": {"difflib", "warnings"}}
 ONLY_ON_THE_HOST["panelpower.max14521e._copy"] = {"warnings"}
+ONLY_ON_THE_HOST["panelpower.port._host"] = {"errno", "hashlib", "signal", "socket", "threading"}
+ONLY_ON_THE_HOST["panelpower.port._host"] |= {"weakref"}
 
 
 def imports(name, for_types=False):
@@ -71,6 +74,23 @@ def test_imports_run_one_way(name):
         assert {part(other) for other in own_imports(name)} & CHIPS <= {part(name)}
 
 
+@pytest.mark.parametrize("kind", sorted(CHIPS))
+def test_a_board_finds_each_method_where_a_computer_does(kind):
+    """MicroPython searches bases depth first, which must give what CPython's order does."""
+
+    def depth_first(cls):
+        return [cls, *(each for base in cls.__bases__ for each in depth_first(base))]
+
+    for module in (f"panelpower.{kind}", f"panelpower.basic.{kind}"):
+        driver = getattr(importlib.import_module(module), kind.upper())
+        on_board = [cls for cls in depth_first(driver) if cls is not object]
+        for name in {name for cls in on_board for name in vars(cls)} - {"__dict__", "__weakref__"}:
+            found = [
+                next(c for c in order if name in vars(c)) for order in (on_board, driver.mro())
+            ]
+            assert vars(found[0])[name] is vars(found[1])[name], name
+
+
 def test_there_is_no_circle():
     graphlib.TopologicalSorter({name: own_imports(name) for name in FIRMWARE}).prepare()
 
@@ -84,11 +104,11 @@ def code_of(name):
     return ast.unparse(tree)
 
 
-SHARED = ("_core", "port", "rig", "monitor", "noise", "selftest", "_selftest", "_help", "repl")
+SHARED = ("_guard", "port", "rig", "monitor", "noise", "selftest", "_selftest", "_help", "repl")
 
 
 def test_shared_code_names_no_chip_but_in_the_one_list():
-    shared = [name for name in FIRMWARE if part(name) in SHARED]
+    shared = [name for name in FIRMWARE if part(name) in SHARED or ".basic._" in name]
     naming = [name for name in shared if re.search("|".join(KINDS), code_of(name), re.I)]
     assert naming == ["panelpower.rig._board"]
 
@@ -116,7 +136,11 @@ def test_an_objects_private_names_are_its_own(name):
 @pytest.mark.parametrize("name", FIRMWARE)
 def test_only_the_port_knows_the_runtime(name):
     outside = {other.split(".")[0] for other in imports(name)} - {"panelpower", "board_config"}
-    allowed = RUNTIME_SPECIFIC if part(name) == "port" else ONLY_ON_THE_HOST.get(name, set())
+    allowed = ONLY_ON_THE_HOST.get(name, set())
+    if part(name) == "port":
+        allowed = allowed | RUNTIME_SPECIFIC
+    elif name == "panelpower.basic._chip":
+        allowed = {"adafruit_bus_device"}
     assert outside <= ON_BOTH_RUNTIMES | allowed
 
 

@@ -176,7 +176,7 @@ def test_in_steps(lab):
         lab.bench.advance(ms=10)
     assert (len(energized(lab.bench)), rig.poll_on()) == (5, True)
     rig.off()
-    with pytest.raises(StateError, match="start_on"):
+    with pytest.raises(StateError, match="switched off"):
         rig.poll_on()
     rig.start_on()
     lab.bench["lamps"].inject("overtemperature")

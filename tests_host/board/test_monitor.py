@@ -32,7 +32,7 @@ class Watched:
         while self.bench.now_us < end:
             start = self.bench.now_us
             self.monitor.poll()
-            assert self.bench.now_us - start < 25_000  # no poll waits for a chip
+            assert self.bench.now_us - start < 60_000  # a dead bus costs 6 ms for each off()
             self.bench.advance(ms=10)
         told = [f"{event.chip} {event.kind}: {event.what}" for event in self.events]
         self.events.clear()
@@ -48,11 +48,14 @@ def test_a_healthy_rig_is_left_alone(lab):
     assert (watched.run(2500), watched.lit, watched.monitor.log) == ([], ALL, ())
 
 
+def looks(lab, action):
+    """The reads of all of MAX14521E's registers that `action` makes."""
+    return [line for line in lab.traffic(action) if len(line.partition(" R 78: ")[2]) > 2]
+
+
 def test_chips_are_read_no_more_often_than_asked(lab):
     watched = Watched(lab, board_of(it=entry("MAX14521E")), interval_ms=200)
-    before = lab.bench.transfers
-    watched.run(1000)
-    assert lab.bench.transfers - before == 5
+    assert len(looks(lab, lambda: watched.run(1000))) == 5
 
 
 @pytest.mark.parametrize(("name", "fault"), SERIOUS)
@@ -405,7 +408,7 @@ def test_a_retry_clears_a_short_to_ground(lab):
 
 def test_the_defaults(lab):
     watched = Watched(lab, board_of(it=entry("MAX14521E")), on_fault="retry")
-    assert len(lab.traffic(lambda: watched.run(1000))) == 10
+    assert len(looks(lab, lambda: watched.run(1000))) == 10
     lab.bench["it"].inject("overtemperature")
     assert sum("retry" in line for line in watched.run(10_000)) == 3
 

@@ -172,9 +172,10 @@ class TestSecondLoad:
         lab.bench.fail("dead")
         with pytest.raises(BusError):
             panelpower.load()
-        assert lit(lab.bench) == []
+        first.off()
+        assert (lit(lab.bench), first.is_on) == ([], False)  # by RB
         with pytest.raises(StateError, match="load"):
-            first.off()
+            first.on()
 
     def test_on_micropython(self):
         code = """
@@ -339,9 +340,9 @@ class TestFromATimer:
         rig.start_on()
         lab.bench.advance(ms=100)
         lab.bench["a"].inject("thermal warning")
-        with interrupting(lab.bench, monitor.poll):
-            assert not rig.poll_on()
-        with pytest.raises(StateError):
+        with interrupting(lab.bench, monitor.poll), pytest.raises(StateError, match="switched off"):
+            rig.poll_on()
+        with pytest.raises(StateError, match="switched off"):
             rig.poll_on()
         assert (lit(lab.bench), rig.is_on) == ([], False)
 

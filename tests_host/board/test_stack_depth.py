@@ -8,7 +8,7 @@ from panelpower_sim import Bench
 from panelpower_tools import paths
 from support.lab import light, shipped
 
-DEEPEST = 13
+DEEPEST = 16
 
 
 def deepest_chain(action):

@@ -5,7 +5,7 @@ from types import ModuleType
 
 import pytest
 
-from panelpower._core.driver import Driver
+from panelpower._guard.driver import Driver
 from panelpower_tools import boardfile, starter
 from panelpower_tools.check import examine
 from panelpower_tools.check.parts import kind_of

@@ -80,17 +80,14 @@ def test_the_samples_cover_every_setting(kind):
 
 
 @pytest.mark.parametrize(("kind", "name", "good", "bad"), CASES)
-def test_a_setting_disturbs_no_other_and_never_reads_first(lab, kind, name, good, bad):
+def test_a_setting_disturbs_no_other_and_is_read_back(lab, kind, name, good, bad):
     chip, _ = lab.chip(kind)
     before = settings_of(chip, kind)
     sent = lab.traffic(lambda: setattr(chip, name, good))
     after = settings_of(chip, kind)
     assert [key for key in before if before[key] != after[key]] == [name]
-    # No write rests on a read. Afterwards, the driver sees that none has enabled the chip.
-    reads = [" R " in line for line in sent]
-    assert reads == sorted(reads) and not any(reads[:1])
-    if not (kind == "MAX20444C" and name in ("current", "phase_shift")):  # which share with ENA
-        assert sum(reads) <= 1
+    if sent and chip.FAULTS:  # it is read back, which also shows that no write has enabled it
+        assert " R " in sent[-1]
     by_keyword, _ = lab.chip(kind, **{name: good})
     assert settings_of(by_keyword, kind) == after
 

@@ -7,7 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 from panelpower import BusError, StateError
-from panelpower.port import Device, bus_clear
+from panelpower.hv881 import HV881
+from panelpower.port import bus_clear
 from panelpower.port.hold import lengthen_hold
 from panelpower_sim import Bench
 
@@ -120,5 +121,5 @@ def test_the_hold_outlasts_the_freeing_of_a_stuck_bus(controller, monkeypatch):
     bus = I2C()
     lengthen_hold(bus, 4)
     with pytest.raises(BusError):
-        Device(bus, 0x06, "HV881").transfer(bytes(8))
-    assert (len(cleared), registers[0x40044000 + HOLD]) == (1, 110)
+        HV881(bus)
+    assert (bool(cleared), registers[0x40044000 + HOLD]) == (True, 110)

@@ -156,7 +156,8 @@ def test_each_lamp_by_itself(lab):
     chip, model = lab.chip(KIND)
     chip.on()
     for lamp in range(16):
-        assert len(lab.traffic(lambda lamp=lamp: chip.__setitem__(lamp, 15 - lamp))) == 1
+        sent = lab.traffic(lambda lamp=lamp: chip.__setitem__(lamp, 15 - lamp))
+        assert len(sent) == (lamp != 15)  # which was at 0 already
         assert list(model.levels) == [15 - n if n <= lamp else 0 for n in range(16)]
     assert lab.traffic(chip.show) == []
     lab.bench.fail("nack")

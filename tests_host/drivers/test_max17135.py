@@ -274,8 +274,11 @@ def test_the_rails_of_an_earlier_program_go_down_before_they_come_up(lab):
     bench.advance(ms=200)
     chip = panelpower.load().it
     chip.start_on()
-    bench.advance(ms=255)
-    assert (chip.poll_on(), bench["it"].enabled) == (False, False)
+    while any(bench["it"].rails[rail] for rail in ("GVEE", "NEG", "POS", "GVDD")):
+        assert (chip.poll_on(), bench["it"].enabled) == (False, False)
+        bench.advance(ms=1)
+    chip.on()
+    assert bench["it"].power_good
 
 
 def test_a_dead_bus_still_drops_both_pins(lab):

@@ -122,7 +122,7 @@ def test_a_switch_off_that_lands_in_dvr_does_not_cost_the_calibration(pins):
 
 def test_rails_that_a_stray_write_has_started_are_stopped_at_once():
     chip, model = supply(False)
-    model.bench.fail("wrong_write", 0, after=0, mask=0x01)
+    model.bench.fail("wrong_write", 3, after=0, mask=0x01)  # after three reads of it
     chip.vcom = -0.51  # 0x01, which lands in the enable register
     assert (model.enabled, chip.faults, chip.poll_off()) == (False, (), False)
 

@@ -57,7 +57,7 @@ def test_no_timing_is_written_with_the_sensor_shut_down():
 
 @either_wiring
 @pytest.mark.parametrize("while_off", [True, False])
-def test_vcom_is_written_and_verified_between_power_good_and_cen(pins, while_off):
+def test_vcom_is_verified_between_power_good_and_cen(pins, while_off):
     chip, model = supply(pins, {"vcom_while_off": while_off}, vcom=-1.25)
     log = model.bench.log
     seen = watch(model, lambda: (model.power_good, model.vcom_enabled, repr(log[-1])))
@@ -66,7 +66,8 @@ def test_vcom_is_written_and_verified_between_power_good_and_cen(pins, while_off
         assert (chip.vcom, chip.faults, chip.disturbances) == (volts, (), 0)
         chip.on()
         between = [line for good, enabled, line in seen if good and not enabled]
-        assert f"W 48: 08 | R 48: {code}" in between[between.index(f"W 48: 08 {code}") :]
+        assert (f"W 48: 08 {code}" in between) != while_off
+        assert [line for line in between if "48: 08" in line][-1] == f"W 48: 08 | R 48: {code}"
         assert model.rails["VCOM"] == volts
         chip.off()
 
@@ -222,7 +223,7 @@ def test_early_silicon(volts, code):
 
 @pytest.mark.parametrize(
     ("pins", "step", "words"),
-    [(False, 15, "EN pin"), (True, 12, "10 or 15"), (True, "15", "or 15")],
+    [(False, 15, "EN pin"), (True, 12, "10, or 15"), (True, "15", "or 15")],
 )
 def test_a_wrong_vcom_step_touches_nothing(pins, step, words):
     model = chip_on_bench(pins)

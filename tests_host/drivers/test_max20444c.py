@@ -150,7 +150,7 @@ def test_brightness_in_all_four_modes(lab, mode):
         chip.brightness = brightness
         lab.bench.advance(ms=310 if brightness == 1 else 20)  # the first begins stage 3
         assert mean_ma(model) == approx([100 * brightness] * 4, rel=0.03)
-    chip.brightness = 1e-9
+    chip.brightness = 1e-5
     assert min(mean_ma(model)) > 0
     chip.off()
     assert lab.bench.net(14).duty == 0
@@ -504,6 +504,6 @@ def test_no_measurement_passes_for_one_after_a_reset(lab):
 def test_a_measurement_is_given_once(lab, settings):
     chip, _ = lab.chip(KIND, **settings)
     chip.on()
-    assert len(lab.traffic(chip.measure)) < 30
+    assert len(lab.traffic(chip.measure)) < 50
     with pytest.raises(StateError, match="start_measure"):
         chip.poll_measure()

@@ -82,7 +82,10 @@ def test_a_wrong_bit_in_a_level_is_mended_at_the_next_look(lab, byte, on, mask):
     chip.fill(0xAAAA)
     lab.bench.fail("wrong_write", after=byte, mask=mask)
     chip.fill(0x15555)
-    assert held(model) != right
+    assert (held(model) != right) == on  # while off, there is time to read it back at once
+    if on and not model.enabled:  # the burst has gone over ENA, which only a request sets again
+        assert (byte, chip.faults, model.enabled) == (0, ("reset",), False)
+        chip.on()
     assert (chip.faults, held(model), chip.disturbances, chip.is_on) == ((), right, 1, on)
 
 
@@ -105,6 +108,9 @@ def test_a_wrong_bit_about_ena_or_the_current_does_not_outlast_the_call(lab, cal
         prepare()
         lab.bench.fail("wrong_write", transfer, after=1, mask=mask)
         act()
+        if call == "current" and mask & 0x20:  # that has cleared ENA
+            assert (chip.faults, model.enabled) == (("reset",), False)
+            chip.on()
         assert held(model)[1:] == right[1:]
         assert model.enabled == (call != "off")
         assert call == "off" or model.current == chip.current
@@ -130,21 +136,22 @@ def test_5_ms_of_silence_in_a_level_switches_nothing_off(lab, auto_increment, re
         assert (chip.faults, model.currents, model.levels) == ((), (45,) * 4, (level,) * 4)
 
 
-@pytest.mark.parametrize("was_on", [True, False])
-def test_a_reset_in_the_middle_of_on_enables_no_half_of_it(lab, was_on):
-    def prepared():
-        chip, model = lab.chip(KIND, "EN", brightness=0.3)
-        if was_on:
+def test_a_reset_in_the_middle_of_on_enables_no_half_of_it(lab):
+    chip, model = lab.chip(KIND, "EN", brightness=0.3)
+    count, refused = len(lab.traffic(chip.start_on)), 0
+    # A reset just before the enable shows only after it, but long before the soft start ends.
+    seen = lab.after_each_transfer(lambda: model.levels[0] != chip[0] and model.probes()["OUT1"])
+    for transfer in range(count):
+        chip.off()
+        lab.bench.fail("reset", transfer)
+        try:
             chip.on()
-        return chip, model
-
-    transfer = lab.index_of("W 68: 12 13", prepared()[0].start_on)
-    chip, model = prepared()
-    lab.bench.fail("reset", transfer)
-    seen = lab.after_each_transfer(lambda: model.enabled and model.levels[0] != chip[0])
-    with pytest.raises(FaultError, match="reset"):
-        chip.on()
-    assert not any(seen)
+        except FaultError:
+            refused += 1
+            assert not model.enabled
+        else:
+            assert (model.enabled, model.levels) == (True, chip.levels)
+    assert refused and not any(seen)
 
 
 def test_derating_that_meets_a_refused_transfer_is_still_reported(lab):

@@ -110,7 +110,7 @@ def test_going_external_at_full_teaches_the_frequency_unseen(lab):
     [(0.0625, 1, 2), (0.125, 2, 2), (0.25, 3, 3), (0.5, 5, 5)],
 )
 def test_hybrid_dimming_widens_the_range(lab, threshold, internal, external):
-    chip, model = lab.chip(KIND, hybrid_threshold=threshold, brightness=1e-9)
+    chip, model = lab.chip(KIND, hybrid_threshold=threshold, brightness=1e-5)
     chip.on()
     assert chip.levels == (internal,) * 4
     assert model.duties[0] / model.frequency >= 500e-9

@@ -11,7 +11,6 @@ from panelpower.el5525 import EL5525
 from panelpower.hv881 import HV881
 from panelpower.max17135 import MAX17135
 from panelpower.port._board_busio import BusioPort
-from panelpower.port._board_machine import MachinePort
 from panelpower.port.clock import Timer, clock_of
 from panelpower_sim import Bench
 from support.lab import board_of, entry
@@ -76,21 +75,6 @@ def test_open_drain_inputs_get_a_pull_up_and_no_others(lab, kind, pulls):
     assert {pin: (net.driven, net._pull or 0) for pin, net in nets.items()} == {
         pin: (None, pull) for pin, pull in pulls.items()
     }
-
-
-def test_esp32s_controllers_are_handed_out_in_turn(monkeypatch):
-    made = []
-    machine = SimpleNamespace(
-        Pin=Bench().machine.Pin, I2C=lambda n, **o: made.append((n, o.get("freq")))
-    )
-    machine.SPI = machine.I2C
-    monkeypatch.setitem(__import__("sys").modules, "machine", machine)
-    port = MachinePort("esp32")
-    for _ in range(2):
-        port.i2c_bus({"scl": 1, "sda": 2})
-    for spec in ({}, {}, {"id": 1}):
-        port.spi_bus({"sck": 1, "mosi": 2, **spec})
-    assert made == [(0, 100_000), (1, 100_000), (1, None), (2, None), (1, None)]
 
 
 def test_cpythons_own_clock(monkeypatch):

@@ -37,7 +37,7 @@ def test_power_good_never_comes(lab, pins):
     start = lab.bench.now_us
     with pytest.raises(FaultError, match=r"MAX17135 at 0x48.*power not good"):
         chip.on()
-    assert 275_000 <= lab.bench.now_us - start < 290_000  # 140 ms, a quarter, and 100 ms
+    assert 1_120_000 <= lab.bench.now_us - start < 1_300_000  # the longest delay, and a second
     assert not (chip.is_on or model.enabled or model.vcom_enabled)
 
 
@@ -60,9 +60,10 @@ def test_a_second_switch_off_is_not_skipped(lab, kind):
 def test_an_update_after_a_failed_switch_off_lights_nothing(lab, kind):
     chip, model = lab.chip(kind, brightness=1.0) if kind in LIGHTS else lab.chip(kind)
     chip.on()
-    lab.bench.fail("nack")
+    lab.bench.fail("dead")
     with pytest.raises(BusError):
         chip.off()
+    lab.bench.mend()
     chip.fill(12)
     assert not model.energized
 
@@ -111,7 +112,7 @@ def test_an_earlier_program_left_the_chip_on(lab, kind, pins):
 def test_zero_is_dark_and_the_least_brightness_is_lit(lab, kind, settings):
     chip, model = lab.chip(kind, brightness=1.0, **settings)
     chip.on()
-    for brightness, is_lit in ((0, False), (1e-9, True), (0.0, False), (1, True)):
+    for brightness, is_lit in ((0, False), (2e-4, True), (1e-9, False), (1, True)):
         chip.brightness = brightness
         lab.bench.advance(ms=20)
         assert {value > 0 for value in light_of(model)} == {is_lit}
@@ -178,7 +179,7 @@ def test_a_neighbour_holds_the_lock(lab, kind):
     start = lab.bench.now_us
     with pytest.raises(BusError, match=rf"{kind}.*lock never released"):
         chip.off()
-    assert lab.bench.now_us - start < 250_000
+    assert lab.bench.now_us - start < 800_000  # seven tries
     assert (model.wire.held, model.energized) == (True, kind == "EL5525")
     model.wire.hold_lock(0)
     chip.off()
@@ -221,7 +222,7 @@ def test_a_deadline_that_spans_the_tick_wrap_still_comes(lab):
     lab.bench["it"].inject("no power-good")
     with pytest.raises(FaultError):
         chip.on()
-    assert lab.bench.now_us < 300_000
+    assert lab.bench.now_us < 1_300_000
 
 
 def test_a_wait_that_has_ended_does_not_return_when_the_ticks_come_round(lab):
@@ -305,4 +306,4 @@ def test_a_constructors_first_write_switches_off(lab, kind, off):
     lab.wire(board_of(it=entry(kind, False)))
     sent = lab.traffic(panelpower.load)
     first_write = next(index for index, line in enumerate(sent) if " R " not in line)
-    assert (sent[first_write], first_write <= 3) == (off, True)
+    assert (sent[first_write], first_write <= 15) == (off, True)

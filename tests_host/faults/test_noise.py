@@ -51,8 +51,11 @@ def watched(lab):
     for name in rig:
         light(rig[name])
     rig.on()
-    lab.bench.advance(ms=INTERVAL_MS)
-    return rig, Monitor(rig)
+    monitor = Monitor(rig)
+    for _ in range(2):  # in which MAX14521E's last update is sent once more
+        monitor.poll()
+        lab.bench.advance(ms=1000)
+    return rig, monitor
 
 
 def places_in_a_poll(lab):

@@ -3,7 +3,7 @@
 import pytest
 
 import panelpower
-from panelpower import BusError, ConfigError, StateError
+from panelpower import ConfigError, StateError
 from panelpower.hv881 import HV881
 from panelpower.monitor import Monitor
 from panelpower.port.boot import release_pins
@@ -112,8 +112,8 @@ def test_a_stuck_bus_on_an_esp32_is_freed_and_keeps_its_speed(overstated):
         chip = panelpower.load().it
         for _ in range(5):
             bench.i2c_wire().stick_sda(5)
-            with pytest.raises(BusError):
-                chip.off()
+            chip.off()
+        assert chip.disturbances == 5
         assert (chip.temperature, bench.i2c_wire().frequency) == (25, 400_000)
 
 

@@ -8,7 +8,6 @@ from types import SimpleNamespace
 import pytest
 
 import panelpower
-from panelpower import BusError
 from panelpower_tools import boardfile, check
 from support.deploying import board_file
 from support.lab import board_of, entry
@@ -104,9 +103,8 @@ def test_a_bus_that_an_earlier_rig_opened_gets_it_and_keeps_it_when_stuck(lab, p
     paper = panelpower.load(board_of(paper=entry("MAX17135", False))).paper
     panelpower.load(keypad())
     lab.bench.i2c_wire().stick_sda(5)
-    with pytest.raises(BusError):
-        paper.off()
-    assert (paper.temperature, holds()) == (25, [LONG, SHORT])
+    paper.off()
+    assert (paper.disturbances, paper.temperature, holds()) == (1, 25, [LONG, SHORT])
 
 
 @pytest.mark.parametrize(

@@ -5,79 +5,83 @@ from types import SimpleNamespace
 
 import pytest
 
+import panelpower
 from panelpower import BusError
-from panelpower.port import Device
-from panelpower.port._ride_out import once
-from panelpower.port._spi import SpiDevice
 from panelpower_sim import Bench
 from support.lab import board_of, entry
 
 
-@pytest.fixture(params=["machine", "busio"])
-def patient(request):
-    """A bench, its chip, and a link to that which rides out 8 ms."""
-    bench = Bench(style=request.param, wire_time=False)
-    chip = bench.add("Foreign", address=0x20, fill=7)
-    link = Device(bench.i2c, 0x20, "it")
-    link.ride_out_ms = 8
-    return bench, chip, link
+def lit(style, kind="HV881", ride_out_ms=8):
+    """A bench, a model, and a driver for it that is on."""
+    board = board_of(it=entry(kind, False)) | {"ride_out_ms": ride_out_ms}
+    bench = Bench(board, style=style, wire_time=False)
+    chip = panelpower.load(board, port=bench).it
+    chip.on()
+    return bench, bench["it"], chip
 
 
-def test_silence_is_ridden_out_and_counted_once(patient):
-    bench, chip, link = patient
-    reply = bytearray(1)
-    for arguments in ((b"\x01\x02",), (b"\x05", reply)):
+either_style = pytest.mark.parametrize("style", ["machine", "busio"])
+
+
+@either_style
+def test_silence_is_ridden_out_and_counted_once(style):
+    bench, model, chip = lit(style)
+    start = bench.now_us
+    for level in (1, 2):
         bench.fail("silence", ms=5)
-        link.transfer(*arguments)
-    assert (chip.stores, reply, link.disturbances, bench.now_us) == (1, b"\x07", 2, 10_000)
+        chip[0] = level
+    assert (model.levels[0], chip.disturbances, bench.now_us - start) == (2, 2, 10_000)
 
 
-def test_a_pause_of_the_program_does_not_use_up_the_tries(patient):
-    bench, chip, link = patient
+@either_style
+def test_a_pause_of_the_program_does_not_use_up_the_tries(style):
+    bench, model, chip = lit(style)
+    start = bench.now_us
 
     def collect_garbage(transfer):
-        if transfer.failure and bench.now_us:  # after the first of the tries
+        if transfer.failure and bench.now_us > start:  # after the first of the tries
             bench.advance(ms=20)
 
     bench.observers.append(SimpleNamespace(on_transfer=collect_garbage))
     bench.fail("silence", ms=5)
-    link.transfer(b"\x01\x02")
-    assert chip.stores == 1
+    chip[0] = 1
+    assert model.levels[0] == 1
 
 
-def test_after_lasting_trouble_nothing_waits_until_a_transfer_has_worked(patient):
-    bench, _, link = patient
-    bench.i2c.wire.dead = True
-    for _ in range(3):
-        with pytest.raises(BusError, match="it: transfer failed"):
-            link.transfer(b"\0")
-        link.transfer(None)
-    assert 8000 <= bench.now_us <= 9000
+@either_style
+@pytest.mark.parametrize("kind", ["HV881", "MAX14521E"])
+def test_after_lasting_trouble_nothing_waits_until_a_transfer_has_worked(style, kind):
+    bench, model, chip = lit(style, kind)
+    start = bench.now_us
+    bench.fail("dead")
+    for level in range(1, 4):
+        with pytest.raises(BusError, match="transfer failed"):
+            chip[0] = level
+    assert 8000 <= bench.now_us - start <= 9000
     bench.mend()
-    link.transfer(b"\0")
+    chip[0] = 4
     bench.fail("nack")
-    link.transfer(b"\0")
+    chip[0] = 5
+    assert model.levels[0] == 5
 
 
-@pytest.mark.parametrize("how", ["once", "by default", "Ctrl-C"])
-def test_what_is_not_sent_again(patient, how):
-    bench, _, link = patient
-    link.ride_out_ms = ms = 0 if how == "by default" else 8
-    bench.fail("interrupt" if how == "Ctrl-C" else "nack")
+@either_style
+@pytest.mark.parametrize(("failure", "ride_out_ms"), [("nack", 0), ("interrupt", 8)])
+def test_what_is_not_sent_again(style, failure, ride_out_ms):
+    bench, _, chip = lit(style, ride_out_ms=ride_out_ms)
+    start, transfers = bench.now_us, bench.transfers
+    bench.fail(failure)
     with pytest.raises((BusError, KeyboardInterrupt)):
-        once(link, b"\0") if how == "once" else link.transfer(b"\0")
-    assert (bench.transfers, bench.now_us, link.ride_out_ms) == (1, 0, ms)
+        chip[0] = 1
+    assert (bench.transfers - transfers, bench.now_us) == (1, start)
 
 
-@pytest.mark.parametrize("style", ["machine", "busio"])
+@either_style
 def test_spi_is_ridden_out_too(style):
-    bench = Bench(style=style)
-    chain = bench.add("EL5525", pins={"ENA": 1})
-    link = SpiDevice(bench.spi, bench.pin(1), 1_000_000, "it")
-    link.ride_out_ms = 8
+    bench, model, chip = lit(style, "EL5525")
     bench.fail("short", 2)
-    link.transfer([b"\x00\x11", b"\x04\x22"], 2)
-    assert (chain.levels[:2], link.disturbances, bench.spi.wire.locked) == ((0x11, 0x22), 1, False)
+    chip[:2] = 0x11, 0x22
+    assert (model.levels[:2], chip.disturbances) == ((0x11, 0x22), 1)
 
 
 def test_switching_off_needs_no_heap_for_the_code_that_recovers(lab, monkeypatch):

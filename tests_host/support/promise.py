@@ -5,8 +5,17 @@ import itertools
 from panelpower.rig import Rig
 
 # What the package's own modules use a driver by, and programs do not.
-PROTOCOL = {"label", "wanted", "retry_pending", "out_of_reach", "alarm", "ganged", "left_lit"}
-PROTOCOL |= {"join", "read_faults", "fault_names", "describe", "sync", "defer"}
+PROTOCOL = {"label", "wanted", "out_of_reach", "alarm", "ganged", "left_lit"}
+PROTOCOL |= {
+    "off_count",
+    "start_unless_off",
+    "join",
+    "read_faults",
+    "fault_names",
+    "describe",
+    "sync",
+    "defer",
+}
 PROTOCOL |= {"unlatch", "lend_ramps", "derate"}
 
 

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from .._core.driver import attempt
+from .._guard.driver import attempt
 from ..errors import BusError, ConfigError, PanelPowerError
 from ..port import Device, output
 from ..port._inputs import Input

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from .._core.driver import attempt
+from .._guard.driver import attempt
 from ..errors import ConfigError
 from ..port import output
 from ..port.clock import clock_of

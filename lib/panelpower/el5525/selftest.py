@@ -2,7 +2,6 @@
 
 from micropython import const
 
-from .._core.settings import each
 from .._selftest.chip import ChipTest
 from ..port._inputs import Input
 from ..port._spi import SpiDevice
@@ -28,7 +27,6 @@ class _Unwired:
 
 
 class Test(ChipTest):
-    label = "EL5525"
     UNSETTLED = "its levels at power-up"
 
     def check(self) -> bool:
@@ -54,8 +52,11 @@ class Test(ChipTest):
         low, high = self.entry["vref_low"], self.entry["vref_high"]
         rest = self.entry.get("rest_voltage", low)
         try:
-            columns = [each(self, "", volts, chips) for volts in (rest, low, high)]
-            levels = list(map(nearest_level, *columns))
+            columns = [
+                volts if isinstance(volts, (list, tuple)) else [volts] * chips
+                for volts in (rest, low, high)
+            ]
+            levels = [max(0, level) for level in map(nearest_level, *columns)]
         except (TypeError, ValueError, ArithmeticError):
             levels = [0] * chips  # what is wrong with the board file has been reported
         return levels[-1:] * _SPARE + levels[::-1]

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Sequence
     from typing import Any, Protocol
 
-    from .._core.channels import Channels
+    from .._guard.channels import Channels
 
     Chosen = int | Sequence[int] | None
     Goals = dict[int, tuple[Any, int]]  # by channel: (brightness, ms) or (pattern, delay)

@@ -2,8 +2,9 @@
 
 from micropython import const
 
-from .._core.checks import integer, number, refuse
-from .._core.settings import choice
+from ..basic._chip import number, refuse
+from ..basic._registers import choice
+from ..basic.max14521e import AUDIO, TOP_VOLTS
 from ..errors import StateError
 
 TYPE_CHECKING = const(False)
@@ -11,8 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Collection, Mapping, Sequence
     from typing import Any, Literal, TypedDict
 
-    from .._core.registers import Registers
-    from ..port import types
+    from ..basic import types
     from ..port._pwm import Pwm
 
     Mode = Literal["amplitude", "envelope", "frequency"] | None
@@ -32,7 +32,6 @@ _ALL_LAMPS = const(0x0F)
 _MODES = (None, "amplitude", "envelope", "frequency")
 _KEYWORDS = ((), ("channels", "voltage"), ("channels", "voltage"), ("divider", "frequency"))
 _DIVIDERS = (16, 8, 4, 2)
-_TOP_VOLTS = const(300)
 _FULL_DUTY = const(0xFFFF)
 # AUX reads a PWM of 100 kHz to 10 MHz as a voltage. The low end leaves the finest duty steps.
 _CARRIER_HZ = const(125_000)
@@ -41,16 +40,18 @@ _CARRIER_HZ = const(125_000)
 class Audio:
     """Owns the audio register and the PWM, if there is one."""
 
+    bus: "Any" = None  # the driver's, once its constructor has checked everything
+
     def __init__(
         self,
-        registers: "Registers",
-        register: int,
+        image: bytearray,
+        send: "Callable[[], None]",
         own_frequency: "Callable[[], float]",
         aux: "types.PWM | None",
         label: str,
     ) -> None:
-        self._registers = registers
-        self._register = register
+        self._image = image
+        self._send = send
         self._own_frequency = own_frequency
         self._hz = self._duty = 0
         self._pwm: Pwm | None = None
@@ -61,18 +62,19 @@ class Audio:
 
     def is_clock(self) -> bool:
         """Whether AUX gives the lamps their frequency."""
-        return self._registers.image[self._register] >= _FR_AM
+        return self._image[AUDIO] >= _FR_AM
 
     def frequency(self) -> "float | None":
         """The lamps' frequency, if it comes from our PWM."""
-        code = self._registers.image[self._register]
+        code = self._image[AUDIO]
         return self._hz / _DIVIDERS[code >> 4 & 3] if self._hz and code & _FR_AM else None
 
-    def voltages(self, voltages: "list[float]") -> "list[float]":
-        """The lamps' `voltages`, with our PWM's in place of those that follow it."""
+    def voltages(self, own: "Sequence[float]") -> "tuple[float, ...]":
+        """The lamps' `own` voltages, with our PWM's in place of those that follow it."""
+        voltages = list(own)
         for lamp in self._followers() if self._hz else ():
-            voltages[lamp] = self._duty * _TOP_VOLTS / _FULL_DUTY
-        return voltages
+            voltages[lamp] = self._duty * TOP_VOLTS / _FULL_DUTY
+        return tuple(voltages)
 
     def keep_followers(self, chip: "Any", asked: "Sequence[float]", levels: list[int]) -> None:
         """Refuse a new voltage for a lamp that follows AUX, and leave it its level."""
@@ -84,19 +86,23 @@ class Audio:
                 )
             levels[lamp] = chip[lamp]
 
-    def start(self) -> None:
+    def before_on(self) -> None:
         if self._pwm:
             if self._hz:
-                self._tune(self._pwm, self._registers.image[self._register], self._hz)
+                self._tune(self._pwm, self._image[AUDIO], self._hz)
             self._pwm.drive(self._duty)
 
-    def stop(self) -> None:
+    def after_off(self) -> None:
+        if not self.is_clock():  # the lamps need their clock to fade
+            self.in_standby(self.bus)
+
+    def in_standby(self, bus: "types.Bus") -> None:
         if self._pwm:
-            self._pwm.stop(self._registers.bus.bus)
+            self._pwm.stop(bus)
 
     def settings(self) -> "dict[str, Any]":
         """The keywords for `audio()` that give the present state."""
-        code = self._registers.image[self._register]
+        code = self._image[AUDIO]
         if not code:
             return {"mode": None}
         if code & _FR_AM:
@@ -105,12 +111,12 @@ class Audio:
         return {
             "mode": "envelope" if code & _NO_SAMPLE else "amplitude",
             "channels": self._followers(),
-            "voltage": self._duty * _TOP_VOLTS / _FULL_DUTY if self._hz else None,
+            "voltage": self._duty * TOP_VOLTS / _FULL_DUTY if self._hz else None,
         }
 
     def configure(self, chip: "Any", mode: "Mode", options: "Mapping[str, Any]") -> None:
         """`chip.audio(mode, **options)`."""
-        keywords: Any = _KEYWORDS[choice(chip, "the audio mode", mode, _MODES)]
+        keywords: Any = _KEYWORDS[choice(chip.label, "the audio mode", mode, _MODES)]
         for keyword in options:
             if keyword not in keywords:
                 allowed = " and ".join(keywords) or "no option"
@@ -126,24 +132,24 @@ class Audio:
         if hz and not self._pwm:
             raise StateError("%s: audio %s needs a PWM on AUX" % (chip.label, keywords[1]))
 
-        pwm = self._pwm if self._registers.bus else None
+        pwm = self._pwm if self.bus else None
         if pwm and hz:
             self._leave(code)
             hz = self._tune(pwm, code, hz)
             pwm.drive(duty if chip.wanted else 0)  # before the lamps listen to it
         self._hz, self._duty = hz, duty
-        self._registers.stage(self._register, code)
-        if self._registers.bus:
-            self._registers.commit()
+        self._image[AUDIO] = code
+        if self.bus:
+            self._send()
         if pwm and not hz:
-            self.stop()
+            pwm.stop(self.bus)
 
     def _followers(self) -> list[int]:
-        code = self._registers.image[self._register]
+        code = self._image[AUDIO]
         return [lamp for lamp in range(4) if code >> lamp & 1 and code < _FR_AM]
 
     def _frequency(self, chip: "Any", options: "Mapping[str, Any]") -> "tuple[int, int, int]":
-        divider = choice(chip, "divider", options.get("divider", 16), _DIVIDERS)
+        divider = choice(chip.label, "divider", options.get("divider", 16), _DIVIDERS)
         code = _FR_AM | divider << 4 | _ALL_LAMPS  # this mode works only with all four
         hz = options.get("frequency")
         if hz is None and self._pwm:
@@ -151,18 +157,18 @@ class Audio:
             hz = self._own_frequency()
         if hz is None:
             return code, 0, 0
-        number(chip, "frequency", hz, 50, 800)
+        hz = number(chip.label, "frequency", hz, 50, 800)
         return code, round(hz * _DIVIDERS[divider]), _FULL_DUTY // 2 + 1
 
     def _leave(self, code: int) -> None:
         # A carrier must never clock the lamps, nor a clock set their voltage.
-        self._registers.commit()  # after a failure, the chip may be in an earlier mode
-        before = self._registers.image[self._register]
+        self._send()  # after a failure, the chip may be in an earlier mode
+        before = self._image[AUDIO]
         if before and (before ^ code) & ~(_ALL_LAMPS | _NO_SAMPLE):
-            self._registers.stage(self._register, 0)
+            self._image[AUDIO] = 0
             self._hz = self._duty = 0
-            self._registers.commit()
-            self.stop()
+            self._send()
+            self.in_standby(self.bus)
 
     def _tune(self, pwm: "Pwm", code: int, hz: int) -> int:
         if not code & _FR_AM:
@@ -174,15 +180,15 @@ class Audio:
 def _amplitude(chip: "Any", mode: str, options: "Mapping[str, Any]") -> "tuple[int, int, int]":
     channels = options.get("channels", (0, 1, 2, 3))
     if not isinstance(channels, (list, tuple, set, range)) or not channels:
-        raise refuse(chip, "channels", "some of 0 to 3", channels, channels in ([], ()))
+        raise refuse(chip.label, "channels", "some of 0 to 3", channels, channels in ([], ()))
     code = _NO_SAMPLE if mode == "envelope" else 0
     for channel in channels:
-        code |= 1 << integer(chip, "a channel", channel, 0, 3)
+        code |= 1 << number(chip.label, "a channel", channel, 0, 3, int)
     volts = options.get("voltage")
     if volts is not None:
-        number(chip, "voltage", volts, 0, chip.max_voltage)
-        return code, _CARRIER_HZ, int(volts * _FULL_DUTY / _TOP_VOLTS + 0.01)
-    if chip.max_voltage < _TOP_VOLTS:
+        volts = number(chip.label, "voltage", volts, 0, chip.max_voltage)
+        return code, _CARRIER_HZ, int(volts * _FULL_DUTY / TOP_VOLTS + 0.01)
+    if chip.max_voltage < TOP_VOLTS:
         raise StateError(
             chip.label + ": a signal on AUX can ask for 300 V, which is above max_voltage;"
             " give voltage= and a PWM on AUX"

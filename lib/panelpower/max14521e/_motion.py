@@ -2,13 +2,13 @@
 
 from micropython import const
 
+from ..basic.max14521e import EL1, RAMPS_MS
 from ..port.clock import elapsed_ms
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from ..port import types
+    from ..basic import types
 
-RAMPS_MS = (0, 62.5, 125, 250, 500, 750, 1000, 2000)  # Table 14
 _FINE = const(8)  # bits below a level, or frequent updates on a slow ramp would never get anywhere
 
 
@@ -18,17 +18,18 @@ class Motion:
     Following them allocates nothing.
     """
 
-    def __init__(self, clock: "types.Clock") -> None:
+    def __init__(self, clock: "types.Clock", image: bytearray, is_lit: bool) -> None:
         self._clock = clock
+        self._image = image
         self._origins = [0] * 4
-        self._targets = [0] * 4
+        self._targets = [image[EL1 + lamp] & 0x1F * is_lit for lamp in range(4)]
         self._starts = [0] * 4
         self._spans = [0] * 4  # in milliseconds, or 0 for a lamp that went at once
 
-    def follow(self, codes: "bytes | bytearray", first: int) -> None:
-        """The chip has just applied the four codes from `first` on: ramp[7:5], level[4:0]."""
+    def follow(self, is_lit: bool) -> None:
+        """The chip has just been sent the image, which has each lamp's ramp[7:5] and level[4:0]."""
         for lamp in range(4):
-            code = codes[first + lamp]
+            code = self._image[EL1 + lamp] * is_lit
             if code < 0x20:
                 self._spans[lamp] = 0
             elif code & 0x1F != self._targets[lamp]:

@@ -2,8 +2,8 @@
 
 from micropython import const
 
+from ..basic.max14521e import RAMPS_MS
 from ..errors import BusError
-from ._motion import RAMPS_MS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

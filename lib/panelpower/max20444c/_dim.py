@@ -8,7 +8,7 @@ from ..port.clock import clock_of
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from ..port import types
+    from ..basic import types
 
 _NEARLY_FULL = const(0xFA00)  # 97.7%, which leaves a gap of 2 us at 10 kHz
 

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from digitalio import DigitalInOut
     from microcontroller import Pin
 
+    from ..basic.types import BusioPWM, PinName
     from ._soft_spi import SoftSPI
-    from .types import BusioPWM, PinName
 
 
 def _gpio(name: "PinName") -> "Pin":

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     from machine import I2C, SPI, Pin, SoftI2C, SoftSPI
 
-    from .types import MachinePWM, PinName
+    from ..basic.types import MachinePWM, PinName
 
 
 def _number(pin: "Pin") -> int:

@@ -6,7 +6,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from .types import Port
+    from ..basic.types import Port
 
 
 def release(resource: "Any") -> None:

@@ -2,19 +2,19 @@
 
 from micropython import const
 
-from . import output, pin_object
+from ..basic._chip import drive
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from . import types
-    from .types import hasattr  # noqa: A004
+    from ..basic import types
+    from ..basic.types import hasattr  # noqa: A004
 
 
 class Input:
     """Makes `pin` an input, and keeps it one. `pull_up` is for a chip's open-drain outputs."""
 
-    def __init__(self, pin: "types.Pin", pull_up: bool = False) -> None:
-        self._pin = pin_object(pin)
+    def __init__(self, pin: "types.PinObject", pull_up: bool = False) -> None:
+        self._pin = pin
         self._pull_up = pull_up
         if pull_up and hasattr(self._pin, "OPEN_DRAIN"):
             try:
@@ -36,7 +36,7 @@ class Input:
 
     def drive_high(self) -> None:
         self.driven = True
-        output(self._pin, True, "")
+        drive(self._pin, True)
 
     def release(self) -> None:
         pin = self._pin

@@ -2,12 +2,12 @@
 
 from micropython import const
 
+from ..basic._chip import Device
 from ..errors import BusError
-from . import Device
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from . import types
+    from ..basic import types
 
 
 class Multiplexers:
@@ -76,6 +76,7 @@ class Channel:
         family.add(address)
         self._family = family
         self._registers: dict[int, bytearray] = {}  # one a chip, which a callback cannot disturb
+        self.parent = family.bus
         self.address = address
         self.control = bytes((1 << number,))
         self.virtual_clock = getattr(family.bus, "virtual_clock", None)

@@ -6,7 +6,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from .types import Port
+    from ..basic.types import Port
 
 
 def native_port(mcu: str | None, buses: "Iterable[object]" = ()) -> "Port":

@@ -11,7 +11,6 @@ from ._native import native_port
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
     from typing import Any
 
 _opened: dict[object, object] = {}
@@ -68,16 +67,23 @@ def require_name(name: object, label: str) -> None:
 
 
 class OwnPins:
-    """Opens all that one driver is to make, or else none. `pwm` is the one to be a PWM, or None."""
+    """Opens all that one driver is to make, or else none."""
 
-    def __init__(self, label: str, pins: "Sequence[object]", pwm: object) -> None:
-        wanted = [Own(name, "pin") for name in pins] + ([] if pwm is None else [Own(pwm, "pwm")])
-        self._keys = [_key(own.name) for own in wanted]
-        for own in wanted:
+    def __init__(self) -> None:
+        self._wanted: list[Own] = []
+
+    def add(self, name: object, kind: str) -> object:
+        """What to use for the "pin" or the "pwm" of that name. A `Pwm` takes the name itself."""
+        self._wanted.append(Own(name, kind))
+        return self._wanted[-1] if kind == "pin" else name
+
+    def open(self, label: str) -> None:
+        self._keys = [_key(own.name) for own in self._wanted]
+        for own in self._wanted:
             require_name(own.name, label)
             if self._keys.count(_key(own.name)) > 1:
                 raise ValueError("%s: pin %r is given twice" % (label, own.name))
-        for own, key in zip(wanted, self._keys):
+        for own, key in zip(self._wanted, self._keys):
             try:
                 if key in _opened:
                     _taken_over.add(key)  # a lit chip keeps its clock until it is switched off

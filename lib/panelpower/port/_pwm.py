@@ -8,8 +8,8 @@ from .clock import clock_of
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from . import types
-    from .types import hasattr  # noqa: A004
+    from ..basic import types
+    from ..basic.types import hasattr  # noqa: A004
 
 HALF = const(0x8000)
 _RELEASED = const(-1)

@@ -13,7 +13,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .types import BusioPWM
+    from ..basic.types import BusioPWM
 
 _FULL = const(65536)
 _MOST_STEPS = const(8192)  # but for MicroPython on the first ESP32 and on the C6

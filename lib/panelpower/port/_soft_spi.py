@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from bitbangio import SPI
     from digitalio import DigitalInOut
 
-    from .types import Buffer, Writable
+    from ..basic.types import Buffer, Writable
 
 
 def is_broken(bus: "SPI") -> bool:

@@ -4,29 +4,56 @@ import sys
 
 from micropython import const
 
+from ..errors import BusError
+from .clock import Deadline
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from . import types
-    from .types import hasattr  # noqa: A004
+    from typing import Any
+
+    from ..basic import types
+    from ..basic.types import hasattr  # noqa: A004
 
 _NOBODY = const(0x7F)  # a reserved address, whose bits all leave SDA alone
 
 
-def recover(link: "types.Retrying", arguments: "tuple[object, ...]") -> bool:
-    """Free a stuck bus, and ride the trouble out if asked to. True if the transfer went through."""
-    bus = link.bus
+def recover(link: "Any", args: "tuple[object, ...]", is_stopping: bool, is_waking: bool) -> bool:
+    """Free a stuck bus, and ride the trouble out if asked to. True if the transfer went through.
+
+    A driver that is stopping or waking its chip repeats its own transfers.
+    """
+    bus = getattr(link.bus, "parent", link.bus)  # which a multiplexer's channel has
     try:
+        if is_stopping and hasattr(bus, "try_lock"):
+            bus.try_lock()
+            bus.unlock()  # also if another library has leaked the lock: switching off comes first
         if hasattr(bus, "writeto_then_readfrom"):
-            _clock_blindly(getattr(bus, "parent", bus))
+            _clock_blindly(bus)
         elif repr(bus).startswith("I2C("):
             _clock_if_stuck(bus)
     except Exception:
         pass  # the transfer's own error is the one to report
-    if not link.ride_out_ms:
+    if is_stopping or is_waking or not (args and link.ride_out_ms and link.patient):
         return False
-    from ._ride_out import try_again
+    return _send_again(link, args)
 
-    return try_again(link, arguments)
+
+def _send_again(link: "Any", args: "tuple[object, ...]") -> bool:
+    """All the tries count as one disturbance. If they are in vain, the link stays impatient."""
+    deadline, disturbances = Deadline(link.bus), link.disturbances
+    deadline.start(link.ride_out_ms)
+    is_last = link.patient = False
+    while not is_last:
+        is_last = deadline.left_ms() <= 1  # so that a collection cannot use up the last try
+        deadline.clock.sleep_ms(1)
+        try:
+            link.transfer(*args)
+        except BusError:
+            link.disturbances = disturbances
+        else:
+            link.patient = True
+            return True
+    return False
 
 
 def _clock_blindly(bus: "types.BusioI2C") -> None:

@@ -8,7 +8,7 @@ from ..errors import StateError
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from . import types
+    from ..basic import types
 
 # RP2's watchdog: two of its registers, and what they hold after it has run out.
 _REASON = const(0x08)

@@ -4,7 +4,7 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .types import PinObject, hasattr  # noqa: A004
+    from ..basic.types import PinObject, hasattr  # noqa: A004
 
 _MOST_CLOCKS = const(9)  # a byte and its acknowledge
 

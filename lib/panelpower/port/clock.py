@@ -6,7 +6,7 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from . import types
+    from ..basic import types
 
 # CircuitPython's ticks wrap at 2**29, MicroPython's at a multiple of it.
 _TICKS_MASK = const(0x1FFFFFFF)
@@ -27,7 +27,7 @@ def elapsed_ms(now: int, start: int) -> int:
     return (now - start) & _TICKS_MASK
 
 
-class Timer:
+class Deadline:
     """Runs out no sooner than the time it was last started with."""
 
     def __init__(self, bus: object) -> None:
@@ -35,14 +35,18 @@ class Timer:
         self._start = self._ms = 0
 
     def start(self, ms: int) -> None:
-        self._start = self.clock.ticks_ms()
-        self._ms = ms + 1  # the first tick may be all but over
+        self._start, self._ms = self.clock.ticks_ms(), ms and ms + 1  # a tick may be all but over
+
+    def passed_ms(self) -> int:
+        """The time since it was started."""
+        return self.clock.ticks_ms() - self._start & _TICKS_MASK
 
     def left_ms(self) -> int:
-        left = self._ms and self._ms - elapsed_ms(self.clock.ticks_ms(), self._start)
-        if left <= 0:
-            left = self._ms = 0  # so that it stays run out when the ticks come round again
-        return left
+        if not self._ms:
+            return 0
+        # It stays run out when the ticks come round. One statement, so no callback comes between.
+        self._ms *= self.clock.ticks_ms() - self._start & _TICKS_MASK < self._ms
+        return max(0, self._ms - self.passed_ms())
 
     def nap(self) -> None:
         """Pause between two polls."""
@@ -50,6 +54,9 @@ class Timer:
 
     def wait(self) -> None:
         """Pause until it has run out."""
-        if self.left_ms():
-            self.clock.sleep_ms(self.left_ms())
-            self._ms = 0
+        left = self.left_ms()
+        if left:
+            self.clock.sleep_ms(left)
+
+
+Timer = Deadline  # its name in release 0.1.0

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from .._core.driver import attempt
+from .._guard.driver import each
 from ..errors import BusError, StateError
 from ..port import ON_HOST
 from ..port._claims import Claims
@@ -12,9 +12,14 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import Any, Self
 
-    from ..port import types
+    from ..basic import types
 
 _NAP_MS = const(2)
+
+# Where switching on stands, when it is not the index of the chip that it has got to.
+_BEGINNING = const(-1)
+_STOPPED = const(-2)
+_NEVER_STARTED = const(-3)
 
 
 def port_of(rig: "Rig") -> "types.Port | None":
@@ -35,7 +40,8 @@ class Rig:
         self._claims.owner = self
         self._names: list[str] = []  # both in the order that they come up
         self._chips: list[Any] = []
-        self._rising = -1  # the chip that switching on has got to
+        self._rising = _NEVER_STARTED
+        self._off_count = 0  # of all the chips, as switching on began
         for name, chip in chips:
             self._names.append(name)
             self._chips.append(chip)
@@ -64,20 +70,25 @@ class Rig:
         return self._claims.buses[name]
 
     def on(self) -> None:
-        """Bring the chips up one after another. If one fails, all go off."""
-        self._rising = -1
+        """Bring the chips up one after another. If one fails, all go off.
+
+        If a callback switches any of them off meanwhile, all go off, and it raises StateError.
+        """
+        self._begin()
         self._advance(True)
 
     def start_on(self) -> None:
         """Begin `on()`. Call `poll_on()` until it returns True."""
-        self._rising = -1
+        self._begin()
         self._advance(False)
 
     def poll_on(self) -> bool:
         """True once every chip is up."""
-        if self._rising < 0:
+        if self._rising == _NEVER_STARTED:
             raise StateError("call start_on() first")
-        return self._advance(False)
+        if self._rising == _STOPPED:
+            raise StateError("the rig was switched off meanwhile")
+        return self._rising == len(self._chips) or self._advance(False)
 
     def off(self) -> None:
         """Switch every chip off, last first, and only then raise the first failure."""
@@ -139,7 +150,7 @@ class Rig:
     def __enter__(self) -> "Self":
         return self
 
-    def __exit__(self, *error: object) -> None:
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
         self.deinit()
 
     def __repr__(self) -> str:
@@ -157,55 +168,62 @@ class Rig:
         if self._claims.owner is None:
             raise StateError("this rig is released; load() another")
 
-    def _advance(self, wait: bool) -> bool:
+    def _begin(self) -> None:
+        off_count = self._count_offs()
         self._require_claims()
-        chips = self._chips
+        for chip in self._chips:
+            if chip.defer(None):
+                raise StateError(chip.label + ": in use by the code that this call interrupted")
+        self._off_count, self._rising = off_count, _BEGINNING
+
+    def _count_offs(self) -> int:
+        count = 0
+        for chip in self._chips:
+            count += chip.off_count
+        return count
+
+    def _advance(self, wait: bool) -> bool:
+        """Go on with switching on, to its end if `wait`. True once that is reached."""
+        self._require_claims()
+        chips, index = self._chips, max(self._rising, _BEGINNING)
         try:
-            while self._rising < len(chips):
-                # A monitor that a Timer polls may switch everything off just as a chip is up.
-                if self._rising < 0 or (
-                    chips[self._rising].poll_on() and chips[self._rising].wanted
-                ):
-                    self._rising += 1
-                    if self._rising < len(chips):
-                        chips[self._rising].start_on()
-                elif wait:
-                    chips[self._rising].clock.sleep_ms(_NAP_MS)
-                else:
-                    return False
+            while index < len(chips):
+                is_up = index < 0 or chips[index].poll_on()
+                index += is_up
+                # Read before the check, so that an off() just after it is not lost.
+                off_count = index < len(chips) and chips[index].off_count
+                if self._count_offs() != self._off_count:
+                    raise StateError("the rig was switched off meanwhile")
+                self._rising = index
+                if is_up and index < len(chips):
+                    chips[index].start_unless_off(off_count)
+                elif not is_up:
+                    if not wait:
+                        return False
+                    chips[index].clock.sleep_ms(_NAP_MS)
         except BaseException:
-            attempt(self.off)
+            try:
+                self.off()
+            except Exception:
+                pass  # the first error is the one to report
             raise
         return True
 
     def _off_then(self, action: str | None) -> None:
-        # All go off before any is waited for.
-        self._rising = -1
-        failure = self._call_each("off", None)
-        if action:
-            failure = self._call_each(action, failure)
+        """Switch every chip off before any is waited for, and then call each one's `action`."""
+        self._rising = min(self._rising, _STOPPED)
+        # A later rig may have switched the chips of a released one on.
+        is_loaded = self._claims.owner is not None
+        failure = each(self._chips if is_loaded else [c for c in self._chips if c.is_on], "off")
+        if action and is_loaded:
+            failure = each(self._chips, action, failure, "is_on" if failure else "")
         if isinstance(failure, Exception):
             self._require_claims()  # without its pins, that is the failure to tell of
         if failure:
             raise failure
 
-    def _call_each(self, action: str, failure: BaseException | None) -> BaseException | None:
-        # Last first, whatever happens. Returns the failure to raise, if there is one.
-        for chip in reversed(self._chips):
-            try:
-                if chip.is_on:
-                    if action == "off":  # also when released: a later rig may have switched it on
-                        chip.off()
-                elif self._claims.owner is not None:
-                    getattr(chip, action)()
-            except BaseException as error:
-                # Ctrl-C outranks a chip's error, or the program would carry on after it.
-                if failure is None or not isinstance(error, Exception):
-                    failure = error
-        return failure
-
 
 if ON_HOST:
-    from .._core.strays import warn_of_strays
+    from .._guard.strays import warn_of_strays
 
     warn_of_strays(Rig)

@@ -5,7 +5,7 @@ import sys
 
 from micropython import const
 
-from .._core.driver import Driver
+from .._guard.driver import Driver
 from ..errors import ConfigError
 
 TYPE_CHECKING = const(False)

@@ -8,7 +8,7 @@ are refused.
 
 from micropython import const
 
-from .._core.driver import attempt
+from .._guard.driver import attempt
 from ..port import ON_HOST
 from ..port._claims import Claims
 from ._board import address_of, driver_of, fact

@@ -7,7 +7,7 @@ import sys
 
 from micropython import const
 
-from .._core.driver import attempt
+from .._guard.driver import attempt
 from .._text import printable
 from .._unload import unload
 from ..errors import BusError, ConfigError, PanelPowerError, StateError
@@ -151,9 +151,9 @@ class _Builder:
         wait_ms = self.board.get("wait_ms", 0)
         if self.mishaps or not (wait_ms or self.failures):
             return
-        from ..port.clock import Timer
+        from ..port.clock import Deadline
 
-        end = Timer(self.claims.port)
+        end = Deadline(self.claims.port)
         end.start(max(wait_ms, _PASSING_MS))
         try:
             # A chip that cannot be asked whether it has power is given the whole time.

@@ -2,14 +2,14 @@
 
 from micropython import const
 
-from .._core.report import describe
+from .._guard.report import describe
 from .._text import printable
 from ..errors import BusError
 from ..noise import ride_out
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .._core.driver import Driver
+    from .._guard.driver import Driver
 
 
 def _faults(chip: "Driver") -> str:

@@ -1,9 +1,8 @@
 """TOY1: a chip that does not exist, to show what a sixth one takes. It has one output."""
 
-from .._core.driver import Driver
-from .._core.registers import Readable, Registers
-from .._core.settings import field
-from ..port import Device
+from .._guard.driver import Driver
+from .._guard.readable import Readable
+from ..basic._registers import RegisterChip, field
 
 _ID = 0x00
 _POWER = 0x01
@@ -11,42 +10,54 @@ _VOLTS = 0x02
 _FAULT = 0x03
 
 
-class TOY1(Readable, Driver):
+class Basic(RegisterChip):
     """Switches a supply of 5 or 12 V."""
 
     KIND = "TOY1"
     ADDRESSES = (0x20,)
-    SETTINGS = STATUS = "volts"
-    FAULTS = "warm,shorted"
-    WARNINGS = 0x01
+    SETTINGS = "volts"
+    IDENTITY = (_ID, 0xFF, 0x70)
+    ENABLE = (_POWER, 0x01)
+    FAULTS = "warm,shorted,reset"
+    STOPS = 0x06
     ADVICE = "let it cool"
-    label = "TOY1 at 0x20"
 
     def __init__(self, i2c, **settings):
-        self._registers = Registers(_VOLTS + 1, 1, self._write_out)
+        RegisterChip.__init__(self, 0x20, _VOLTS + 1)
         self._configure(settings)
-        self._bus = self._registers.bus = Device(i2c, 0x20, self.label)
-        self._registers.require_id(_ID, 0x70)
-        self.off()
+        self._connect(i2c, 0x20)
 
-    @field(_VOLTS, 0, (5, 12))
+    @field("volts", _VOLTS, 0, (5, 12))
     def volts(self):
         """5 or 12."""
 
+    def _send(self):
+        self._link.flush(_VOLTS, _VOLTS)
+
+    def _restore(self):
+        self._link.forget(_VOLTS, _VOLTS)
+
+    def _power_up(self):
+        self._take_over()
+        self._enable(0x01)
+        yield 0
+
+    def _power_down(self):
+        self._disable()
+        return 0
+
+    def _read_faults(self):
+        return self._link.read(_FAULT, 0x03)
+
+
+class TOY1(Readable, Driver, Basic):
+    """The same, guarded."""
+
+    STATUS = "volts"
+    KEPT = b"\0\x01\x01"
+    WATCHED = 0x01
+    RESET = 0x04
+    WARNINGS = 0x01
+
     def describe(self):
         return f"{self.volts} V"
-
-    def _write_out(self):
-        self._registers.flush(_VOLTS, _VOLTS)
-
-    def _switch_on(self):
-        self._commit()
-        self._registers.write(_POWER, 1)
-
-    def _switch_off(self):
-        self._registers.write(_POWER, 0)
-
-    _force_off = _rest = _switch_off
-
-    def _health(self):
-        return self._registers.confirm(_FAULT, 0)

@@ -12,7 +12,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_PROTOCOL = ("label", "wanted", "retry_pending", "out_of_reach", "alarm")
+_PROTOCOL = ("label", "off_count", "alarm")
 
 
 def _settings_of(subject: object) -> list[str]:
@@ -42,7 +42,7 @@ def _advice_for_rig(rig: "Any", name: str) -> str:
 
 def warn_of_strays(cls: "Any") -> None:
     """Have `Driver` or `Rig` warn when a public name that is no property is assigned."""
-    is_driver = hasattr(cls, "KIND")
+    is_driver = hasattr(cls, "PINS")
     allowed, advice = (_PROTOCOL, _advice_for_driver) if is_driver else ((), _advice_for_rig)
 
     def assign(self: "Any", name: str, value: object) -> None:

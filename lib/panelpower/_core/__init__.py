@@ -1,1 +1,0 @@
-"""What all drivers are built from. Nothing here knows any chip."""
