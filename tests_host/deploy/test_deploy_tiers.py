@@ -26,6 +26,13 @@ def test_one_driver_comes_alone(drive, kind):
     assert {path.name for path in drive.iterdir()} == {"boot_out.txt", ".panelpower.json", "lib"}
 
 
+def test_a_program_on_a_basic_driver_gets_nothing_more(drive, keypad, tmp_path):
+    write(tmp_path, {"app.py": "from panelpower.basic.hv881 import HV881"})
+    assert deploy(keypad, "--drive", drive, "--main", tmp_path / "app.py") == 0
+    assert parts(drive) == {"__init__", "errors", "basic"}
+    assert not (drive / "lib/panelpower/basic/el5525.py").exists()
+
+
 def test_drivers_take_the_place_of_a_whole_deployment(drive, keypad, tmp_path):
     fresh = tmp_path / "fresh"
     write(fresh, files_in(drive))

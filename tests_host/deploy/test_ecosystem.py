@@ -26,13 +26,16 @@ LIGHT = (
 )
 
 
-def test_package_json_lists_every_file():
+def test_the_mip_packages_are_up_to_date():
     listed = json.loads((ROOT / "package.json").read_text())
     names = sorted(f"panelpower/{name}" for name in firmware_modules())
     advice = "run: python -m panelpower_tools.deploy.package_json"
     assert listed["urls"] == [[name, f"lib/{name}"] for name in names], advice
     assert listed["version"] == panelpower.__version__, advice
-    assert (ROOT / "package.json").read_text() == package_json.text(), advice
+    written = {
+        path: path.read_text() for path in [ROOT / "package.json", *paths.LIB.glob("*.json")]
+    }
+    assert written == package_json.texts(), advice
 
 
 def test_the_manifest_freezes_the_whole_package():

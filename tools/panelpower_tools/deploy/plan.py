@@ -84,9 +84,9 @@ def _modules(
     if description is None:
         if loading := [path for path, names in users.items() if modules.needs_rig(names)]:
             raise ToolError(
-                f"{loading[0]} builds its chips from a board file, and would not start with drivers "
-                "alone. Give --board instead of --driver, or do without that program. Nothing was "
-                "changed"
+                f"{loading[0]} builds its chips from a board file, and would not start with "
+                "drivers alone. Give --board instead of --driver, or do without that program. "
+                "Nothing was changed"
             )
     elif everything or wishes.simulate or not (wishes.main and _builds_by_hand(imported)):
         return modules.needed(
