@@ -5,6 +5,7 @@ import importlib.util
 import os
 import sys
 import threading
+from contextlib import redirect_stdout
 from types import SimpleNamespace
 from unittest import mock
 
@@ -14,16 +15,16 @@ from panelpower_tools.device import Device
 from support.host_board import HostBoard
 
 
-def test_the_board_is_shown_and_keys_reach_it(tmp_path, monkeypatch, capfd):
+def test_the_board_is_shown_and_keys_reach_it(tmp_path, monkeypatch, tmp_path_factory):
     keys = iter("6 * 7\r")
-    shown = []
+    # Not capfd, whose reading drops what another thread writes meanwhile.
+    screen = tmp_path_factory.mktemp("terminal") / "screen"
 
     def getwch():
         if key := next(keys, None):
             return key
         for _ in range(1000):  # the user leaves on seeing the answer, or gives up
-            shown.append(capfd.readouterr().out)
-            if "42" not in "".join(shown):
+            if b"42" not in screen.read_bytes():
                 threading.Event().wait(0.01)
         return "\x1d"
 
@@ -35,8 +36,9 @@ def test_the_board_is_shown_and_keys_reach_it(tmp_path, monkeypatch, capfd):
         spec.loader.exec_module(windows)
     monkeypatch.setitem(sys.modules, miniterm.__name__, windows)
     monkeypatch.setattr(sys, "stdin", SimpleNamespace(isatty=lambda: True))
-    streams = sys.stdout, sys.stderr
-    with HostBoard(tmp_path) as board, Device(board.port) as device:
-        device.terminal()
-    assert "6 * 7\r\n42" in "".join(shown)
-    assert (sys.stdout, sys.stderr) == streams
+    with screen.open("w") as stream, redirect_stdout(stream):
+        streams = sys.stdout, sys.stderr
+        with HostBoard(tmp_path) as board, Device(board.port) as device:
+            device.terminal()
+        assert (sys.stdout, sys.stderr) == streams
+    assert b"6 * 7\r\n42" in screen.read_bytes()
