@@ -5,7 +5,7 @@ from collections import namedtuple
 from micropython import const
 
 from ._ranges import within
-from .epaper import EPaper
+from .epaper import EPaper, _Refresh
 from .errors import BusError, StateError
 from .noise import ride_out
 
@@ -45,6 +45,7 @@ def calibrate_vcom(
     rails stay up. `stored` is what the memory holds, if you know. `ask` stands in for `input`.
     """
     paper = EPaper(supply, vcom_table=False)
+    paper._begin_job()
     for name, function in (("draw", draw), ("ask", ask)):
         if function is not None and not callable(function):
             raise TypeError("%s must be a function, not %r" % (name, function))
@@ -165,7 +166,7 @@ class _Dialogue:
         if self._draw is None:
             self._paper._switch_on()  # if it is on already, this checks for faults
         else:
-            with self._paper.refresh() as celsius:
+            with _Refresh(self._paper, False) as celsius:
                 self._draw(celsius)
 
     def _store(self) -> None:
@@ -184,6 +185,8 @@ class _Dialogue:
         try:
             is_stored = self._write_once()
         except StateError as error:
+            if self._supply.off_count != self._paper._off_count:
+                raise StateError(self._supply.label + ": it was switched off during the store")
             print("Not stored: %s." % error)  # refused before the write
         else:
             if is_stored:

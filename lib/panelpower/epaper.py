@@ -55,6 +55,7 @@ class EPaper:
         self._thermometer = thermometer
         self._depth = 0  # of `with paper:`
         self._refreshing = False
+        self._off_count = 0  # the supply's, if nobody else has switched off since the job began
         self._power_ups = 0  # of the supply, as the refresh began
         self._held_since: int | None = None
         self._watcher: Any = None  # the task that ends a hold under asyncio
@@ -70,7 +71,7 @@ class EPaper:
         """A context for `with` or `async with`. It gives the panel's temperature, or None if the
         chip's sensor is disabled. It raises FaultError if the rails did not last to its end.
         """
-        return _Refresh(self)
+        return _Refresh(self, True)
 
     def update(self) -> bool:
         """Power down if the hold has run out. True while it lasts."""
@@ -84,7 +85,8 @@ class EPaper:
 
     def off(self) -> None:
         """Power down now. If that fails during a hold, `update()` tries again."""
-        self._power_down()
+        self._supply.off()
+        self._held_since = None
 
     def __enter__(self) -> "Self":
         self._depth += 1
@@ -99,11 +101,9 @@ class EPaper:
         self._settle(error)
 
     def _power_down(self) -> None:
-        # The way here from the end of a block allocates nothing, since the heap may be full.
-        try:
-            self._supply.off()
-        except BusError:
-            ride_out(self._supply.off, self._clock)
+        """Our own `off()`. The way here from the end of a block allocates nothing."""
+        self._off_count += 1
+        self._supply.off()
         self._held_since = None
 
     def _has_settled(self) -> bool:
@@ -123,11 +123,17 @@ class EPaper:
             if error is None or isinstance(error, Exception):
                 raise
 
-    def _claim(self) -> None:
+    def _begin_job(self) -> None:
+        """From now on, anybody else's `off()` keeps the rails from being switched on."""
+        self._off_count = self._supply.off_count
+
+    def _claim(self, own_job: bool) -> None:
         if self._refreshing:
             raise StateError("MAX17135: a refresh is already under way")
         if self._hold_ms and not self._depth:
             raise StateError("MAX17135: hold_ms needs `with paper:` around the refreshes")
+        if own_job:
+            self._begin_job()
         self._held_since = None
         self._refreshing = True
 
@@ -157,7 +163,7 @@ class EPaper:
         for tries_left in range(_POWER_UPS - 1, -1, -1):
             disturbances = supply.disturbances
             try:
-                supply.start_on()
+                supply.start_unless_off(self._off_count)
                 while not supply.poll_on():
                     yield
                 self._power_ups = supply.power_ups
@@ -208,12 +214,13 @@ class EPaper:
 
 
 class _Refresh:
-    def __init__(self, paper: EPaper) -> None:
+    def __init__(self, paper: EPaper, own_job: bool) -> None:
         self._paper = paper
+        self._own_job = own_job  # False for a part of a calibration
 
     def __enter__(self) -> "float | None":
         paper = self._paper
-        paper._claim()
+        paper._claim(self._own_job)
         try:
             celsius = paper._prepare()
             paper._switch_on()
@@ -230,7 +237,7 @@ class _Refresh:
         import asyncio
 
         paper = self._paper
-        paper._claim()
+        paper._claim(self._own_job)
         try:
             while paper._must_await_sensor():
                 await asyncio.sleep(_POLL_MS / 1000)

@@ -98,7 +98,7 @@ def test_a_refresh_outlives_a_passing_disturbance(kind, options, pins, every):
         pass
     sent = [repr(transfer) for transfer in bench.log[first:]]
     places = [skip for skip, line in enumerate(sent) if kind != "wrong_write" or " R " not in line]
-    for skip in places[:: min(every, len(places) // 5 or 1)]:
+    for skip in places[:: min(every, len(places) // 5 + 1)]:
         bench.fail(kind, skip, **options)
         with paper.refresh() as celsius:
             assert (celsius, model.rails["VCOM"], model.rails["POS"]) == (10, -1.4, 15)
