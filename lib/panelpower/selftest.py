@@ -36,7 +36,8 @@ def run(board: "dict | None" = None, *, port: "Any" = None, high_voltage: bool =
     if report.failures:
         print("\nFAILED: mend the board file first. No pin was touched.")
         return False
-    claims = Claims(board, claims_for(board, port)[0].port)
+    held = claims_for(board, port)[0]  # while it is kept, no other process can load these chips
+    claims = Claims(board, held.port)
     try:
         claims.make_safe()
         for name in order_of(board):

@@ -10,8 +10,9 @@ from panelpower import selftest
 from panelpower_sim import Bench
 from panelpower_tools.cli import main
 from support.interpreter import on_micropython
-from support.lab import READABLE, board_of, entry, light, shipped
+from support.lab import KINDS, READABLE, board_of, entry, light, shipped
 from support.selftesting import failures, says
+from support.switches import every_switch
 
 
 @pytest.mark.parametrize("name", ["pico", "esp32", "esp32s3"])
@@ -46,6 +47,12 @@ def test_it_finds_an_hv881_without_high_voltage_where_that_can_be_done(lab, repo
         ({"shutdown_resets_timing": False}, "shutting the sensor down keeps the timing"),
         ({"timing_while_asleep": "ignored"}, "ignores new timing while the sensor is shut down"),
         ({"vcom_while_off": False}, "ignores a new VCOM while the rails are off"),
+        ({"rate_reads": 0x04}, "it has no register for the conversion rate"),
+        ({"rate_reads": 0x05}, "it has no register for the conversion rate"),
+        ({"wake_reload_us": 6000}, "waking the sensor resets the timing"),
+        ({"conversion_us": 156_000}, "a conversion takes about 160 ms"),
+        ({"levels_read": "applied"}, "while it is off, a level reads back once applied"),
+        ({"levels_read": "zero while off"}, "while it is off, a level reads back unchanged"),
         ({"answers_while_disabled": True}, "answers while EN is low"),
         ({"MAX14521E": {"startup_us": 5000}}, "answers within 6 ms of RB rising"),
     ],
@@ -58,8 +65,36 @@ def test_it_settles_what_the_datasheets_leave_open(lab, report, switches, findin
     assert says(lines, "Still open, and beyond this test:")
 
 
-def test_it_leaves_a_calibration_as_it_was(lab, report):
-    model = lab.wire(shipped())["epaper"]
+@pytest.mark.parametrize(
+    ("switches", "finding"),
+    [
+        ({"restart_waits": True}, "a new start awaits the 512 ms power-down"),
+        ({"levels_read": "applied"}, "while it is on, a level reads back once applied"),
+    ],
+    ids=str,
+)
+def test_with_high_voltage_it_settles_more(lab, report, switches, finding):
+    lab.wire(shipped(), switches=switches)
+    assert says(report(high_voltage=True), finding)
+
+
+@pytest.mark.parametrize(("clears", "finding"), [(False, "keeps"), (True, "clears")])
+def test_a_bad_diode_shows_whether_reading_clears_its_flag(lab, report, clears, finding):
+    lab.wire(shipped(), switches={"read_clears_diode": clears})["epaper"].inject("diode open")
+    lines = report()
+    assert says(failures(lines), "the diode is open")
+    assert says(lines, f"reading the status {finding} a diode's fault")
+
+
+@pytest.mark.parametrize(("kind", "switches"), every_switch(*KINDS))
+def test_it_refuses_no_healthy_chip(lab, report, kind, switches):
+    lab.wire(board_of(it=entry(kind)), switches=switches)
+    assert failures(report(high_voltage=True)) == []
+
+
+@pytest.mark.parametrize("wake_reload_us", [None, 6000])
+def test_it_leaves_a_calibration_as_it_was(lab, report, wake_reload_us):
+    model = lab.wire(shipped(), switches={"wake_reload_us": wake_reload_us})["epaper"]
     for data in (b"\x08\x42", b"\x0f\x02", b"\x12\x07", b"\x17\x09"):
         lab.bench.i2c_wire().transfer(0x48, data)
     before = bytes(model.registers[0x08:])
@@ -173,11 +208,17 @@ backlight: MAX20444C at 0x68 on i2c
 > ok    DIM (pin 14) dims it
 
 Left open by the datasheets, and settled here:
+  epaper (MAX17135): it has a register for the conversion rate
+  epaper (MAX17135): waking the sensor keeps the timing
+  epaper (MAX17135): a conversion takes about 60 ms
   epaper (MAX17135): shutting the sensor down resets the timing
   epaper (MAX17135): it takes new timing while the sensor is shut down
   epaper (MAX17135): it takes a new VCOM while the rails are off
+> epaper (MAX17135): a new start cuts short the 512 ms power-down
   gamma (EL5525): its shift register holds while ENA is high
   lamps (MAX14521E): answers within 2 ms of RB rising
+  lamps (MAX14521E): while it is off, a level reads back as written
+> lamps (MAX14521E): while it is on, a level reads back as written
 > keypad (HV881): does not answer while EN is low
 > keypad (HV881): answers within 1 ms of EN rising
   backlight (MAX20444C): in a burst, the register address moves on
@@ -185,8 +226,8 @@ Left open by the datasheets, and settled here:
 Still open, and beyond this test:
   EL5525: its levels at power-up
 > HV881: its levels at power-up, and whether they outlast EN going low
-  MAX14521E: which byte applies the levels, and whether that works while it is off
-  MAX17135: the power-down order, the VCOM step, and whether EN clears a fault
+  MAX14521E: which byte applies the levels, and where a ramp begins that interrupts another
+  MAX17135: the power-down order, the VCOM step, what a dip on IN resets, and what clears a fault
   MAX20444C: the spread with SSL set, the exact dimming periods, and when it looks for shorts
 
 """

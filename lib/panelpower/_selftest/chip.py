@@ -133,13 +133,13 @@ class ChipTest:
     def write(self, *data: int) -> None:
         Device(self.bus, self.address, self.name).transfer(bytes(data))
 
-    def check_register(self, register: int, mask: int = 0xFF) -> None:
+    def check_register(self, register: int) -> None:
         """Both values of each bit, in a register that does no harm while the chip is off."""
         before = self.read(register)
         try:
-            for pattern in (0x55 & mask, 0xAA & mask):
+            for pattern in (0x55, 0xAA):
                 self.write(register, pattern)
-                found = self.read(register) & mask
+                found = self.read(register)
                 if found != pattern:
                     break
         finally:

@@ -7,6 +7,7 @@ from ..errors import ConfigError
 from ..port import output
 from ..port.clock import clock_of
 from ..rig._board import address_of, driver_of, fact, is_spi, order_of
+from ..rig._buses import give_hold
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ class Claims:
         root = self.root(name)
         make = self.port.spi_bus if is_spi(buses[root]) else self.port.i2c_bus
         parent = self.claim(("bus", root), make, buses[root])
+        give_hold(self.board, root, parent)
         if name != root and name not in self._channels:
             from ..port._mux import Channel, Multiplexers
 

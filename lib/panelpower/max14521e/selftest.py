@@ -7,6 +7,9 @@ from . import MAX14521E
 
 _POWER = const(0x01)
 _FREQUENCY = const(0x02)
+_EL1 = const(0x06)
+_UPDATE = const(0x0A)
+_DARK_WITH_RAMP = const(0x20)
 _OVERTEMPERATURE = const(0x80)
 
 
@@ -16,7 +19,7 @@ class Test(ChipTest):
     SUSPECTS = "VDD, SDA and SCL"
     STRAP = "A0 and A1"
     POWERED = "switching on"
-    UNSETTLED = "which byte applies the levels, and whether that works while it is off"
+    UNSETTLED = "which byte applies the levels, and where a ramp begins that interrupts another"
 
     def check(self) -> bool:
         if not self.find():
@@ -30,9 +33,22 @@ class Test(ChipTest):
         )
         if self.was_reset:
             self.settle("answers within %d ms of RB rising" % self.woke_ms)
+        self._try_a_level("off")
         if "AUX" in self.wired:
             self.report.skip(self.place("AUX") + " can be checked only by looking at a lit lamp")
         return True
+
+    def _try_a_level(self, state: str) -> None:
+        try:
+            self.write(_EL1, _DARK_WITH_RAMP)
+            finding = "as written"
+            if self.read(_EL1) != _DARK_WITH_RAMP:
+                self.write(_UPDATE, 0)
+                finding = "once applied" if self.read(_EL1) == _DARK_WITH_RAMP else "unchanged"
+        finally:
+            self.write(_EL1, 0)
+            self.write(_UPDATE, 0)
+        self.settle("while it is %s, a level reads back %s" % (state, finding))
 
     def check_powered(self) -> None:
         settings = self.settings("address max_voltage boost_frequency")
@@ -40,6 +56,7 @@ class Test(ChipTest):
             lamps.on()
             self.clock.sleep_ms(50)
             faults = lamps.faults
+            self._try_a_level("on")
         self.expect(
             not faults,
             "stays on, with every lamp at level 0",

@@ -4,7 +4,12 @@ from micropython import const
 
 from .._selftest.chip import ChipTest
 from ..errors import FaultError
+from ..port.clock import elapsed_ms
 from . import MAX17135
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 _PANEL = const(0x00)
 _CONFIG = const(0x01)
@@ -18,7 +23,11 @@ _RATE = const(0x0F)
 _T1 = const(0x10)
 _T8 = const(0x17)
 _POK = const(0x80)
+_BUSY = const(0x01)
 _DIODE = const(0x06)
+_BAD_DIODE = const(0x7FC0)
+_ONCE_A_SECOND = const(0x04)
+_RELOAD_MS = const(20)  # after waking, in which the chip may reload its timing
 _LONGEST_MS = const(275)  # of a power-up or a power-down; the sensor needs less
 
 
@@ -30,7 +39,9 @@ class Test(ChipTest):
     IDENTITY = (0x07, 0xFF, 0x4D)
     SUSPECTS = "VDD, IN, SDA and SCL"
     POWERED = "the rails, EN and POK"
-    UNSETTLED = "the power-down order, the VCOM step, and whether EN clears a fault"
+    UNSETTLED = (
+        "the power-down order, the VCOM step, what a dip on IN resets, and what clears a fault"
+    )
 
     def check(self) -> bool:
         if not self.find():
@@ -38,12 +49,11 @@ class Test(ChipTest):
         self.write(_ENABLE, 0)
         asleep = self.read(_CONFIG) & 1
         try:
-            self.write(_CONFIG, 0)
-            self.clock.sleep_ms(_LONGEST_MS)
-            self.check_register(_RATE, 0x07)
+            self._wake()
+            self.check_register(_T8)
             self._check_sensor()
             if self._check_state():
-                self._try_a_shutdown()
+                self._try_the_sensor()
                 self._try_vcom()
         finally:
             self.write(_CONFIG, asleep)
@@ -57,16 +67,24 @@ class Test(ChipTest):
     def _celsius(self, register: int) -> float:
         return (((self.read(register, 2) >> 7) ^ 0x100) - 0x100) / 2
 
+    def _wake(self) -> None:
+        self.write(_CONFIG, 0)
+        self.clock.sleep_ms(_RELOAD_MS)
+
     def _check_sensor(self) -> None:
+        self.clock.sleep_ms(_LONGEST_MS)
         diode = self.read(_STATUS) & _DIODE
-        if not diode:
+        if diode:
+            kept = self.read(_STATUS) & _DIODE and self.read(_STATUS) & _DIODE
+            self.settle("reading the status %s a diode's fault" % ("keeps" if kept else "clears"))
+        if not diode and self.read(_PANEL, 2) != _BAD_DIODE:
             self.report.ok(
                 "panel %.1f C, chip %.1f C" % (self._celsius(_PANEL), self._celsius(_DIE))
             )
         elif self.entry.get("sensor_enabled", True):
             self.report.fail(
                 'the diode is %s: check DXP and DXN, or set "sensor_enabled": False'
-                % ("open" if diode & 2 else "shorted")
+                % ("open or shorted", "open", "shorted", "open")[diode >> 1]
             )
 
     def _check_state(self) -> bool:
@@ -91,33 +109,59 @@ class Test(ChipTest):
         self.check_fault_pin("FLT", state)
         return True
 
-    def _try_a_shutdown(self) -> None:
+    def _try_the_sensor(self) -> None:
+        """What its sleep does to the timing, how long it converts, and whether that has a rate."""
         timing = [self.read(register) for register in range(_T1, _T8 + 1)]
+        rate = self.read(_RATE)
         try:
-            # The first shutdown shows what a reset would give. A change of 1 ms does no harm.
-            self.write(_CONFIG, 1)
-            changed = self.read(_T8) ^ 1
-            self.write(_CONFIG, 0)
-            self.write(_T8, changed)
-            self.write(_CONFIG, 1)
-            kept = self.read(_T8) == changed
-            changed = self.read(_T8) ^ 1
-            self.write(_T8, changed)
-            taken = self.read(_T8) == changed
+            self.write(_RATE, _ONCE_A_SECOND ^ 1)
+            has_rate = self.read(_RATE) == _ONCE_A_SECOND ^ 1
+            self.write(_RATE, _ONCE_A_SECOND)
+            has_rate = has_rate and self.read(_RATE) == _ONCE_A_SECOND
+            self.settle("it has %s register for the conversion rate" % ("a" if has_rate else "no"))
+            self._try_a_shutdown()
         finally:
-            self.write(_CONFIG, 0)
+            self._wake()
+            self.write(_RATE, rate)
             for offset, ms in enumerate(timing):
                 self.write(_T1 + offset, ms)
-        self.settle("shutting the sensor down %s the timing" % ("keeps" if kept else "resets"))
+
+    def _try_a_shutdown(self) -> None:
+        # The first sleep shows what a reset would give. A change of 1 or 2 ms does no harm.
+        self.write(_CONFIG, 1)
+        self._wake()
+        self.write(_CONFIG, 1)
+        stored = self.read(_T8)
+        self.write(_CONFIG, 0)
+        woke = self.clock.ticks_ms()
+        self.write(_T8, stored ^ 1)
+        self.clock.sleep_ms(_RELOAD_MS)
+        self.settle("waking the sensor %s the timing" % self._fate_of(stored ^ 1))
+        ms = 0
+        while self.read(_STATUS) & _BUSY and ms < _LONGEST_MS:
+            self.clock.sleep_ms(2)
+            ms = elapsed_ms(self.clock.ticks_ms(), woke)
+        self.settle("a conversion takes about %d ms" % ((max(ms, _RELOAD_MS) + 5) // 10 * 10))
+        self.write(_T8, stored ^ 1)
+        self.write(_CONFIG, 1)
+        self.settle("shutting the sensor down %s the timing" % self._fate_of(stored ^ 1))
+        self.write(_T8, stored ^ 2)
+        taken = self.read(_T8) == stored ^ 2
         self.settle("it %s new timing while the sensor is shut down" % _takes(taken))
 
+    def _fate_of(self, t8: int) -> str:
+        return "keeps" if self.read(_T8) == t8 else "resets"
+
     def _try_vcom(self) -> None:
+        # DVR is one bit from the register that writes the memory, where this value does nothing.
         before = self.read(_DVR)
+        self.write(_DVR, before & 0xFC ^ 4)
+        taken = True
         try:
-            self.write(_DVR, before ^ 1)
             taken = self.read(_DVR) != before
         finally:
-            self.write(_DVR, before)
+            if taken:
+                self.write(_DVR, before)
         self.settle("it %s a new VCOM while the rails are off" % _takes(taken))
 
     def check_powered(self) -> None:
@@ -134,10 +178,21 @@ class Test(ChipTest):
         en = self.pin("EN") if by_pin else None
         try:
             with MAX17135(self.bus, en=en, vcom_enabled=False, **settings) as supply:
-                supply.on()
+                first_ms = self._time(supply.on)
                 self.report.ok("the rails come up by " + (self.place("EN") if by_pin else "I2C"))
                 if "POK" in self.wired:
                     place = self.place("POK")
                     self.expect(self.is_high("POK", False), place + " rises", place + " stays low")
+                supply.off()
+                supply.wait_off()
+                waits = self._time(supply.on) > first_ms + 100
+                self.settle(
+                    "a new start %s the 512 ms power-down" % ("awaits" if waits else "cuts short")
+                )
         finally:
             self.clock.sleep_ms(_LONGEST_MS)
+
+    def _time(self, call: "Callable[[], None]") -> int:
+        start = self.clock.ticks_ms()
+        call()
+        return elapsed_ms(self.clock.ticks_ms(), start)
