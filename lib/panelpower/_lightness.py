@@ -22,11 +22,6 @@ def brightness_of(lightness: float) -> float:
     return min(1, ((lightness + 0.16) / 1.16) ** 3)
 
 
-def level_of(brightness: float, max_level: int) -> int:
-    """The level that `chip.brightness = ...` gives: anything above 0 is lit."""
-    return max(1, round(brightness * max_level)) if brightness else 0
-
-
 def level_at(position: int, max_level: int) -> int:
     """The level for a position. Nothing here reaches 2**30, where a board would allocate."""
     # The light is a fraction with 20 bits, and is scaled ten bits at a time.

@@ -2,6 +2,8 @@
 
 from micropython import const
 
+from .basic._chip import number
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
@@ -11,14 +13,8 @@ _DAY_MS = const(86_400_000)
 
 
 def within(name: str, value: "Any", low: float, high: float) -> float:
-    """`value`, if it is a number from `low` to `high`. NaN never is."""
-    is_number = type(value) is int or isinstance(value, float)
-    # A fractional limit and the same number read back can differ in single precision's last bit.
-    slack = 0 if type(low) is type(high) is int else 0.00001
-    if not (is_number and low - slack <= value <= high + slack):
-        kind = ValueError if is_number else TypeError
-        raise kind("%s must be from %s to %s, not %r" % (name, low, high, value))
-    return value
+    """`value` as an int or a float from `low` to `high`, allowing for rounding at both ends."""
+    return number("", name, value, low, high)
 
 
 def duration(name: str, ms: float, shortest: int = 0) -> int:

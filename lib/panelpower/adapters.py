@@ -6,8 +6,8 @@ loop has no way to carry on after an error, so they ride out a passing disturban
 
 from micropython import const
 
-from ._lightness import level_of
 from ._ranges import channels_of, within
+from .basic._levels import level_of
 from .errors import BusError, StateError
 from .noise import ride_out
 
@@ -42,11 +42,11 @@ class _Lamps:
         """Darken these channels. The chip stays on."""
         self._light([0] * len(self._channels))
 
-    def _light(self, brightnesses: "Sequence[float]") -> None:
+    def _light(self, new_levels: "Sequence[int]") -> None:
         chip = self._chip
         levels = list(chip.levels)
-        for channel, brightness in zip(self._channels, brightnesses):
-            levels[channel] = level_of(brightness, chip.max_level)
+        for channel, level in zip(self._channels, new_levels):
+            levels[channel] = level
         try:
             chip.levels = levels
             if not chip.auto_write:
@@ -76,7 +76,9 @@ class ChannelPWM(_Lamps):
 
     @duty_cycle.setter
     def duty_cycle(self, duty: int) -> None:
-        self._light([within("a duty", duty, 0, _FULL_DUTY) / _FULL_DUTY] * len(self._channels))
+        duty = round(within("a duty", duty, 0, _FULL_DUTY))
+        level = level_of(duty / _FULL_DUTY, self._chip.max_level) or min(duty, 1)  # 1 is lit too
+        self._light([level] * len(self._channels))
         self._duty = duty
         self._shown = self._chip[self._channels[0]]
 
@@ -155,8 +157,8 @@ class Pixels(_Lamps):
 
     def show(self) -> None:
         """Send the pixels to the chip, as one update."""
-        scale = self._brightness / _FULL_BYTE
-        self._light([max(colour) * scale for colour in self._colours])
+        scale, top = self._brightness / _FULL_BYTE, self._chip.max_level
+        self._light([level_of(max(colour) * scale, top) for colour in self._colours])
 
     write = show  # its name on MicroPython
 

@@ -4,9 +4,10 @@ from math import log
 
 from micropython import const
 
-from ._lightness import brightness_of, level_of, lightness_of
+from ._lightness import brightness_of, lightness_of
 from ._ranges import channels_of, duration, within
 from ._table import Table, pairs
+from .basic._levels import level_of
 from .errors import PanelPowerError
 from .port.clock import elapsed_ms
 

@@ -27,9 +27,13 @@ class Panel:
     """
 
     def __init__(self, table: "Sequence[Any]", *, max_drive: "float | None" = None) -> None:
-        for volts, reading in pairs("table", table, "volts, transmission"):
-            within("a table's voltage", volts, 0, 100)
-            within("a table's transmission", reading, -1e12, 1e12)
+        table = [
+            (
+                within("a table's voltage", volts, 0, 100),
+                within("a table's transmission", light, -1e12, 1e12),
+            )
+            for volts, light in pairs("table", table, "volts, transmission")
+        ]
         order = sorted(range(len(table)), key=lambda row: table[row][0])
         self._sign = sign = 1 if table[order[-1]][1] > table[order[0]][1] else -1
         self._volts, self._values, self._noise = _knots(table, order, sign)
@@ -60,7 +64,7 @@ class Panel:
 
     def drive(self, transmission: float) -> float:
         """The volts across the cell that give `transmission`, from 0 to 1."""
-        within("transmission", transmission, 0.0, 1.0)
+        transmission = within("transmission", transmission, 0, 1)
         share = 1 - transmission if self.normally_white else transmission
         low, high = self._volts[0], self._top
         if not 0 < share < 1:
@@ -86,7 +90,7 @@ class Panel:
 
         `taps` are grey levels, and `white` the highest that there is: by default the top tap.
         """
-        within("centre", centre, 0, 100)
+        centre = within("centre", centre, 0, 100)
         _check_distinct("taps", taps, 65_536)
         if len(taps) < 2:
             raise ValueError("taps must be two or more grey levels")
@@ -129,7 +133,7 @@ class Panel:
 
 def target(grey: float, gamma: "float | str" = 2.2) -> float:
     """The transmission wanted at `grey`, both from 0 to 1. `gamma` is an exponent or "sRGB"."""
-    grey = max(0, within("grey", grey, 0.0, 1.0))
+    grey = within("grey", grey, 0, 1)
     if not isinstance(gamma, str):
         return grey ** within("gamma", gamma, 0.2, 5)
     if gamma.lower() != "srgb":
@@ -167,7 +171,7 @@ def arrange(
         # As the driver has it: up to where a voltage still rounds to level 1023.
         top = low + (high - low) * 1023.4 / 1024
         name = "channel %d (OUT%s)" % (channel, chr(ord("A") + channel % _OUTPUTS))
-        within(name, volts, -1000, 1000)
+        volts = within(name, volts, -1000, 1000)
         if not low - top / 1_000_000 <= volts <= top:
             raise ValueError(
                 "%s needs %.3f V, but reaches only %.3f to %.3f V" % (name, volts, low, top)

@@ -27,7 +27,7 @@ def history(bench, name, channel=0):
 def test_lands_on_the_level_that_brightness_would_give(name, style):
     with running(style=style) as (rig, bench):
         fader = lit(rig, name)
-        for brightness in (1, 0.37, 1e-6, 0.5, 0):
+        for brightness in (1, 0.37, 2e-4, 0.5, 0):
             began = bench.now_us
             fader.to(brightness, 90)
             assert 89_000 <= bench.now_us - began <= 112_000

@@ -162,6 +162,7 @@ def test_a_slow_start_does_not_cut_the_ramp_short(rig, bench):
 @pytest.mark.parametrize("begun_by", ["start_on", "a level"])
 def test_a_fade_out_takes_over_a_ramp_that_the_program_began(rig, bench, begun_by, ms):
     lamps = rig.lamps
+    fader = Fader(lamps)
     lamps.ramp_ms = 2000
     if begun_by == "a level":
         lamps.on()
@@ -171,18 +172,19 @@ def test_a_fade_out_takes_over_a_ramp_that_the_program_began(rig, bench, begun_b
     bench.advance(ms=400)
     volts = []
     bench.every(lambda: volts.append(bench["lamps"].voltages[0]), us=500)
-    Fader(lamps).to(0, ms)
+    fader.to(0, ms)
     assert volts[2] == pytest.approx(max(volts), abs=1) == pytest.approx(0.2 * TOP_VOLTS, abs=1)
     assert (bench["lamps"].voltages, lamps.ramp_ms) == ((0,) * 4, (2000,) * 4)
 
 
 def test_the_reckoning_follows_many_small_changes(rig, bench):
     lamps = rig.lamps
+    fader = Fader(lamps)
     lamps.ramp_ms = 2000
     lamps.on()
     for frame in range(100):
         lamps[0] = 19 + frame % 2
         bench.advance(ms=20)
     before = bench["lamps"].voltages[0]
-    Fader(lamps).start(0, 900)
+    fader.start(0, 900)
     assert bench["lamps"].voltages[0] == pytest.approx(before, abs=STEP_VOLTS)

@@ -5,8 +5,8 @@ A fade only ever changes levels: switching the chip on and off stays with the pr
 
 from micropython import const
 
-from .._lightness import level_of
 from .._ranges import channels_of, duration, within
+from ..basic._levels import level_of
 from ..errors import BusError, PanelPowerError, StateError
 from ..port.clock import elapsed_ms
 from ._track import Leg, Track

@@ -2,7 +2,8 @@
 
 from micropython import const
 
-from .._lightness import FULL, level_at, level_of, lightness_of
+from .._lightness import FULL, level_at, lightness_of
+from ..basic._levels import level_of
 from ..port.clock import elapsed_ms
 
 _TIME_BITS = const(15)  # a position times a time must stay below 2**30
