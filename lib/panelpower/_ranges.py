@@ -29,10 +29,7 @@ def channels_of(chip: "Any", channels: "Any") -> list[int]:
         return list(range(count))
     chosen = []
     for channel in channels if isinstance(channels, (list, tuple, range, set)) else (channels,):
-        if type(channel) is not int or not -count <= channel < count:
-            kind = IndexError if type(channel) is int else TypeError
-            name = type(chip).__name__
-            raise kind("%s: a channel must be 0 to %d, not %r" % (name, count - 1, channel))
+        chip[channel]  # refuses what is no index
         chosen.append(channel % count)
     if not chosen or len(set(chosen)) < len(chosen):
         raise ValueError("channels must name at least one, and each once, not %r" % (channels,))

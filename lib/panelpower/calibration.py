@@ -5,8 +5,8 @@ from collections import namedtuple
 from micropython import const
 
 from ._ranges import within
-from .epaper import EPaper, _Refresh
-from .errors import BusError, StateError
+from .epaper import EPaper
+from .errors import StateError
 from .noise import ride_out
 
 TYPE_CHECKING = const(False)
@@ -17,8 +17,6 @@ if TYPE_CHECKING:
 
 Result = namedtuple("Result", ("vcom", "stored"))
 """In volts. `stored` is what the chip's memory is known to hold, or None."""
-
-_TRIES = const(4)  # to get as far as the one write of a store
 
 _HELP = """\
   -  +       one step further from 0 V, or nearer; Enter repeats it
@@ -44,30 +42,13 @@ def calibrate_vcom(
     `draw(celsius)` shows a test picture, in a refresh of its own for each value; without it the
     rails stay up. `stored` is what the memory holds, if you know. `ask` stands in for `input`.
     """
-    paper = EPaper(supply, vcom_table=False)
-    paper._begin_job()
     for name, function in (("draw", draw), ("ask", ask)):
         if function is not None and not callable(function):
             raise TypeError("%s must be a function, not %r" % (name, function))
-    size = supply.vcom_step_mv
-    lowest = -(500 + 255 * size) / 1000
-    step = within("step", step, 0.01, 1)
-    low = within("low", low, lowest, -0.5)
-    # The limits move inwards to the chip's steps, so that no answer gets past them.
-    low_mv = -500 - (-500 - round(low * 1000)) // size * size
-    high_mv = -500 + (500 + round(within("high", high, low, -0.5) * 1000)) // size * size
-    if stored is not None:
-        stored = within("stored", stored, lowest, -0.5)
-    if not supply.vcom_enabled:
-        raise StateError("MAX17135: calibrating needs vcom_enabled")
-    dialogue = _Dialogue(supply, paper, draw, ask or input)
-    dialogue.step = round(step * 1000 / size) * size
-    dialogue.low, dialogue.high = low_mv, high_mv
-    if stored is not None:
-        dialogue.stored = dialogue.nearest(stored)
-    dialogue.read_vcom()
+    dialogue = _Dialogue(supply, step, low, high, stored)
+    dialogue.draw, dialogue.ask = draw, ask or input
     try:
-        with paper:
+        with dialogue:
             dialogue.run()
     except EOFError:
         pass  # Ctrl-D, or no keyboard: as "quit"
@@ -77,30 +58,32 @@ def calibrate_vcom(
     return Result(dialogue.kept / 1000, None if dialogue.stored is None else dialogue.stored / 1000)
 
 
-class _Dialogue:
+class _Dialogue(EPaper):
     """Voltages here are in millivolts, on the chip's steps, so that they compare exactly."""
 
-    step: int
-    low: int
-    high: int
-    kept: int  # to leave the chip with
-    stored: int | None = None
+    _IS_ONE_JOB = True
+    draw: "Callable[[float | None], object] | None"
+    ask: "Callable[[str], str]"
 
     def __init__(
-        self,
-        supply: "MAX17135",
-        paper: EPaper,
-        draw: "Callable[[float | None], object] | None",
-        ask: "Callable[[str], str]",
+        self, supply: "MAX17135", step: float, low: float, high: float, stored: "float | None"
     ) -> None:
-        self._size = supply.vcom_step_mv
-        self._clock = supply.clock
+        EPaper.__init__(self, supply, vcom_table=False)
+        self._size = size = supply.vcom_step_mv
+        lowest = -(500 + 255 * size) / 1000
+        self.step = round(within("step", step, 0.01, 1) * 1000 / size) * size
+        low = within("low", low, lowest, -0.5)
+        # The limits move inwards to the chip's steps, so that no answer gets past them.
+        self.low = -500 - (-500 - round(low * 1000)) // size * size
+        self.high = -500 + (500 + round(within("high", high, low, -0.5) * 1000)) // size * size
+        self.stored = (
+            None if stored is None else self.nearest(within("stored", stored, lowest, -0.5))
+        )
+        if not supply.vcom_enabled:
+            raise StateError("MAX17135: calibrating needs vcom_enabled")
         self._has_in = False  # until the rails have been up, and nothing is assigned till then
         self._direction = -1
-        self._supply = supply
-        self._paper = paper
-        self._draw = draw
-        self._ask = ask
+        self._read_vcom()
 
     def nearest(self, volts: float) -> int:
         return round((volts + 0.5) * 1000 / self._size) * self._size - 500
@@ -108,10 +91,10 @@ class _Dialogue:
     def text(self, mv: int) -> str:
         return ("%.2f" if self._size == 10 else "%.3f") % (mv / 1000)
 
-    def read_vcom(self) -> None:
+    def _read_vcom(self) -> None:
         """Begin from the chip's present value."""
         found = self.nearest(ride_out(lambda: self._supply.vcom, self._clock))
-        self.kept = self._first = self._vcom = found
+        self.kept = self._first = self._vcom = found  # `kept` is to leave the chip with
         if not self.low <= found <= self.high:
             raise ValueError("VCOM is %s V, outside low to high; set it first" % self.text(found))
 
@@ -122,10 +105,10 @@ class _Dialogue:
     def run(self) -> None:
         print("VCOM calibration. Nothing is stored unless you type store, and then yes.\n" + _HELP)
         self._show()
-        self.read_vcom()  # again, since it reads as -3.05 V for as long as IN has no power
+        self._read_vcom()  # again, since it reads as -3.05 V for as long as IN has no power
         self._has_in = True
         while True:
-            answer = self._ask("VCOM %s V> " % self.text(self._vcom)).strip().lower()
+            answer = self.ask("VCOM %s V> " % self.text(self._vcom)).strip().lower()
             if answer == "done":
                 self.kept = self._vcom
             if answer in ("done", "quit", "q"):
@@ -161,13 +144,17 @@ class _Dialogue:
             )
         return mv
 
+    def _switch_on(self) -> None:
+        for _ in self._power_up():  # if it is on already, this checks for faults
+            self._clock.sleep_ms(10)
+
     def _show(self) -> None:
         self.apply(self._vcom)
-        if self._draw is None:
-            self._paper._switch_on()  # if it is on already, this checks for faults
+        if self.draw is None:
+            self._switch_on()
         else:
-            with _Refresh(self._paper, False) as celsius:
-                self._draw(celsius)
+            with self.refresh() as celsius:
+                self.draw(celsius)
 
     def _store(self) -> None:
         volts = self.text(self._vcom)
@@ -179,13 +166,13 @@ class _Dialogue:
             # A board file or an earlier program may have written the register: it proves nothing.
             print("VCOM had this value when you began. If nothing has set it since the chip got")
             print("power, the memory holds it already. That cannot be told from here.")
-        if self._ask("Type yes to store %s V: " % volts).strip().lower() != "yes":
+        if self.ask("Type yes to store %s V: " % volts).strip().lower() != "yes":
             print("Not stored.")
             return
         try:
             is_stored = self._write_once()
         except StateError as error:
-            if self._supply.off_count != self._paper._off_count:
+            if self._supply.off_count != self._off_count:
                 raise StateError(self._supply.label + ": it was switched off during the store")
             print("Not stored: %s." % error)  # refused before the write
         else:
@@ -201,24 +188,23 @@ class _Dialogue:
             print("The memory cannot be read. To prove what it holds, finish, cycle the chip's")
             print("power, and read vcom before anything writes it: on(), a monitor, or load() of a")
             print('board file with "vcom".')
-        if self._draw is not None:
-            self._paper._power_down()
+        if self.draw is not None:
+            self._power_down()
 
     def _write_once(self) -> bool:
         """False if a disturbance struck the write itself. All else is tried again."""
         supply, clock = self._supply, self._clock
         writes = supply.memory_writes
-        for tries_left in range(_TRIES - 1, -1, -1):
-            self._paper._switch_on()
-            try:
-                supply.start_store_vcom(confirm=True)
-                break
-            except BusError:
-                ride_out(lambda: supply.revision, clock)  # raises if the trouble lasts
-                if supply.memory_writes != writes:
-                    return False
-                if not tries_left:
-                    raise
+
+        def start() -> bool:
+            if supply.memory_writes != writes:
+                return False
+            self._switch_on()
+            supply.start_store_vcom(confirm=True)
+            return True
+
+        if not ride_out(start, clock):
+            return False
         while not ride_out(supply.poll_store, clock):
             clock.sleep_ms(5)
         return True

@@ -32,6 +32,8 @@ class EPaper:
     `with paper:` around the refreshes, whose end takes them down in any case.
     """
 
+    _IS_ONE_JOB = False  # if so, somebody else's off() bars all later refreshes too
+
     def __init__(
         self,
         supply: "MAX17135",
@@ -47,15 +49,19 @@ class EPaper:
         self._supply = supply
         self._clock = supply.clock
         self._hold_ms = duration("hold_ms", hold_ms)
-        self._table = None
-        if vcom_table is None:
-            self._table = _board_table(supply)
-        elif vcom_table is not False:
-            self._table = _vcom_table(vcom_table, supply.vcom_step_mv)
+        entry = getattr(supply, "_board_entry", {})  # which `load()` leaves there
+        rows = entry.get("vcom_table") if vcom_table is None else vcom_table
+        has_table = rows is not None and rows is not False
+        try:
+            self._table = _vcom_table(rows, supply.vcom_step_mv) if has_table else None
+        except (TypeError, ValueError) as error:
+            if vcom_table is None:
+                raise ConfigError('%s: "vcom_table" in the board file: %s' % (supply.label, error))
+            raise
         self._thermometer = thermometer
         self._depth = 0  # of `with paper:`
         self._refreshing = False
-        self._off_count = 0  # the supply's, if nobody else has switched off since the job began
+        self._off_count = supply.off_count  # what that should be, if nobody else switches off
         self._power_ups = 0  # of the supply, as the refresh began
         self._held_since: int | None = None
         self._watcher: Any = None  # the task that ends a hold under asyncio
@@ -71,7 +77,7 @@ class EPaper:
         """A context for `with` or `async with`. It gives the panel's temperature, or None if the
         chip's sensor is disabled. It raises FaultError if the rails did not last to its end.
         """
-        return _Refresh(self, True)
+        return _Refresh(self)
 
     def update(self) -> bool:
         """Power down if the hold has run out. True while it lasts."""
@@ -103,8 +109,7 @@ class EPaper:
     def _power_down(self) -> None:
         """Our own `off()`. The way here from the end of a block allocates nothing."""
         self._off_count += 1
-        self._supply.off()
-        self._held_since = None
+        self.off()
 
     def _has_settled(self) -> bool:
         # A disabled sensor has to stay awake until the rails are down, and is then put to sleep.
@@ -123,39 +128,30 @@ class EPaper:
             if error is None or isinstance(error, Exception):
                 raise
 
-    def _begin_job(self) -> None:
-        """From now on, anybody else's `off()` keeps the rails from being switched on."""
-        self._off_count = self._supply.off_count
-
-    def _claim(self, own_job: bool) -> None:
+    def _claim(self) -> None:
         if self._refreshing:
             raise StateError("MAX17135: a refresh is already under way")
         if self._hold_ms and not self._depth:
             raise StateError("MAX17135: hold_ms needs `with paper:` around the refreshes")
-        if own_job:
-            self._begin_job()
+        if not self._IS_ONE_JOB:
+            self._off_count = self._supply.off_count
         self._held_since = None
         self._refreshing = True
 
-    def _prepare(self) -> "float | None":
-        """Take the temperature, and set VCOM for it."""
-        supply, table = self._supply, self._table
+    def _begin(self) -> "Iterator[None]":
+        """Take the temperature, set VCOM for it and switch on, yielding where that takes time."""
+        supply, table, clock = self._supply, self._table, self._clock
+        self._celsius: float | None = None
         if self._thermometer is not None:
-            celsius = _measure(self._thermometer, table is not None, self._clock)
+            self._celsius = _measure(self._thermometer, table is not None, clock)
         elif supply.sensor_enabled or table is not None:
-            celsius = ride_out(lambda: supply.temperature, self._clock)
-        else:
-            return None
-        if table is not None:
-            ride_out(lambda: setattr(supply, "vcom", table.at(celsius)), self._clock)
-        return celsius
-
-    def _must_await_sensor(self) -> bool:
-        """Whether reading the temperature now would block."""
-        supply = self._supply
-        if self._thermometer is None and supply.sensor_enabled:
-            return not ride_out(lambda: supply.temperature_ready, self._clock)
-        return False
+            while supply.sensor_enabled and not ride_out(lambda: supply.temperature_ready, clock):
+                yield
+            self._celsius = ride_out(lambda: supply.temperature, clock)
+        if table is not None and self._celsius is not None:
+            volts = table.at(self._celsius)
+            ride_out(lambda: setattr(supply, "vcom", volts), clock)
+        yield from self._power_up()
 
     def _power_up(self) -> "Iterator[None]":
         """Switch on, yielding while the rails rise. If noise ends that, begin again."""
@@ -175,10 +171,6 @@ class EPaper:
                 ):
                     raise
             self._power_down()  # raises if the trouble lasts
-
-    def _switch_on(self) -> None:
-        for _ in self._power_up():
-            self._clock.sleep_ms(_POLL_MS)
 
     def _check_rails(self) -> None:
         supply = self._supply
@@ -200,34 +192,21 @@ class EPaper:
             raise
         self._off_after(error)
 
-    async def _watch_afterwards(self) -> None:
-        """Leave a task to end the hold, or to put a disabled sensor back to sleep."""
-        import asyncio
-
-        async def watch() -> None:
-            while self.update() or not self._has_settled():
-                await asyncio.sleep(_POLL_MS / 1000)
-
-        pending = self._held_since is not None or not self._supply.sensor_enabled
-        if pending and (self._watcher is None or self._watcher.done()):
-            self._watcher = asyncio.create_task(watch())
-
 
 class _Refresh:
-    def __init__(self, paper: EPaper, own_job: bool) -> None:
+    def __init__(self, paper: EPaper) -> None:
         self._paper = paper
-        self._own_job = own_job  # False for a part of a calibration
 
     def __enter__(self) -> "float | None":
         paper = self._paper
-        paper._claim(self._own_job)
+        paper._claim()
         try:
-            celsius = paper._prepare()
-            paper._switch_on()
+            for _ in paper._begin():
+                paper._clock.sleep_ms(_POLL_MS)
         except BaseException as error:
             paper._end(error)
             raise
-        return celsius
+        return paper._celsius
 
     def __exit__(self, kind: object, error: "BaseException | None", traceback: object) -> None:
         self._paper._end(error)
@@ -237,24 +216,33 @@ class _Refresh:
         import asyncio
 
         paper = self._paper
-        paper._claim(self._own_job)
+        paper._claim()
         try:
-            while paper._must_await_sensor():
-                await asyncio.sleep(_POLL_MS / 1000)
-            celsius = paper._prepare()
-            for _ in paper._power_up():
+            for _ in paper._begin():
                 await asyncio.sleep(_POLL_MS / 1000)
         except BaseException as error:
             paper._end(error)
             raise
-        return celsius
+        return paper._celsius
 
     def __aexit__(
         self, kind: object, error: "BaseException | None", traceback: object
     ) -> "Awaitable[None]":
         # Not `async`: making a coroutine takes heap, and the power-down must come first.
         self._paper._end(error)
-        return self._paper._watch_afterwards()
+        return self._leave_watcher(self._paper)
+
+    async def _leave_watcher(self, paper: EPaper) -> None:
+        """Have a task end the hold, or put a disabled sensor back to sleep."""
+        import asyncio
+
+        async def watch() -> None:
+            while paper.update() or not paper._has_settled():
+                await asyncio.sleep(_POLL_MS / 1000)
+
+        pending = paper._held_since is not None or not paper._supply.sensor_enabled
+        if pending and (paper._watcher is None or paper._watcher.done()):
+            paper._watcher = asyncio.create_task(watch())
 
 
 def _measure(thermometer: "Callable[[], float]", sets_vcom: bool, clock: "types.Clock") -> float:
@@ -273,14 +261,6 @@ def _measure(thermometer: "Callable[[], float]", sets_vcom: bool, clock: "types.
         if not sets_vcom or (len(readings) == 2 and abs(readings[0] - readings[1]) <= 0.5):
             return readings[0]
     raise ValueError("the thermometer gave too few sound readings to confirm %r" % readings)
-
-
-def _board_table(supply: "MAX17135") -> "Table | None":
-    rows = getattr(supply, "_board_entry", {}).get("vcom_table")  # `load()` leaves it there
-    try:
-        return None if rows is None else _vcom_table(rows, supply.vcom_step_mv)
-    except (TypeError, ValueError) as error:
-        raise ConfigError('%s: "vcom_table" in the board file: %s' % (supply.label, error))
 
 
 def _vcom_table(rows: "Any", step_mv: int = 10) -> Table:

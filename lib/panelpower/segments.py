@@ -10,7 +10,6 @@ from ._ranges import channels_of, within
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import Any
 
     from .fade import Fader
 
@@ -34,7 +33,9 @@ def show_text(
 ) -> None:
     """Begin a fade to `text`, aligned right. `digits` is the wiring, from left to right."""
     within("brightness", brightness, 0, 1)
-    if not isinstance(digits, (list, tuple)) or not all(map(_is_digit, digits)):
+    if not isinstance(digits, (list, tuple)) or not all(
+        isinstance(digit, (list, tuple, range)) and len(digit) in (7, 8) for digit in digits
+    ):
         raise ValueError("digits must be a list with 7 or 8 channels for each, not %r" % (digits,))
     channels = channels_of(fader.chip, [channel for digit in digits for channel in digit])
     shapes = _shapes(text)
@@ -46,10 +47,6 @@ def show_text(
             raise ValueError("%r needs a point on a digit that has none" % (text,))
         ends += [brightness if shape >> segment & 1 else 0 for segment in range(len(digit))]
     fader.start(ends, ms, channels)
-
-
-def _is_digit(channels: "Any") -> bool:
-    return isinstance(channels, (list, tuple, range)) and len(channels) in (7, 8)
 
 
 def _shapes(text: "str | int") -> list[int]:

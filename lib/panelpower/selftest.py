@@ -36,8 +36,7 @@ def run(board: "dict | None" = None, *, port: "Any" = None, high_voltage: bool =
     if report.failures:
         print("\nFAILED: mend the board file first. No pin was touched.")
         return False
-    held = claims_for(board, port)[0]  # while it is kept, no other process can load these chips
-    claims = Claims(board, held.port)
+    claims = Claims(board, claims_for(board, port)[0])
     try:
         claims.make_safe()
         for name in order_of(board):

@@ -3,7 +3,7 @@
 from micropython import const
 
 from ._lightness import brightness_of
-from ._ranges import within
+from .basic._chip import number
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -18,9 +18,7 @@ def step_brightness(chip: "Channels", by: int = 1, *, steps: int = 10) -> float:
     """
     if not hasattr(chip, "brightness"):
         raise TypeError("stepping needs a chip that has a brightness, not %r" % (chip,))
-    for name, value, low in (("by", by, -1000), ("steps", steps, 1)):
-        if type(within(name, value, low, 1000)) is not int:
-            raise TypeError("%s must be an integer, not %r" % (name, value))
+    by, steps = number("", "by", by, -1000, 1000, int), number("", "steps", steps, 1, 1000, int)
     now = max(chip.levels)
     ahead = [level for level in _ladder(chip.max_level, steps) if (level - now) * by > 0]
     if by < 0:

@@ -68,7 +68,7 @@ def test_it_settles_what_the_datasheets_leave_open(lab, report, switches, findin
 @pytest.mark.parametrize(
     ("switches", "finding"),
     [
-        ({"restart_waits": True}, "a new start awaits the 512 ms power-down"),
+        ({"restart_waits": True}, "a start awaits the last power-down"),
         ({"levels_read": "applied"}, "while it is on, a level reads back once applied"),
     ],
     ids=str,
@@ -214,7 +214,7 @@ Left open by the datasheets, and settled here:
   epaper (MAX17135): shutting the sensor down resets the timing
   epaper (MAX17135): it takes new timing while the sensor is shut down
   epaper (MAX17135): it takes a new VCOM while the rails are off
-> epaper (MAX17135): a new start cuts short the 512 ms power-down
+> epaper (MAX17135): a start cuts short the last power-down
   gamma (EL5525): its shift register holds while ENA is high
   lamps (MAX14521E): answers within 2 ms of RB rising
   lamps (MAX14521E): while it is off, a level reads back as written

@@ -6,43 +6,32 @@ from .._guard.driver import attempt
 from ..errors import ConfigError
 from ..port import output
 from ..port.clock import clock_of
-from ..rig._board import address_of, driver_of, fact, is_spi, order_of
-from ..rig._buses import give_hold
+from ..rig._board import driver_of, fact, order_of
+from ..rig._buses import open_bus
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+    from ..port._claims import Claims as BusClaims
+
 
 class Claims:
     """Each is claimed on first use and kept, so that the chips not under test stay held off."""
 
-    def __init__(self, board: dict, port: "Any") -> None:
+    def __init__(self, board: dict, buses: "BusClaims") -> None:
         self.board = board
-        self.port = port
-        self.clock = clock_of(port)
+        self.buses = buses  # on Linux, these also keep other processes from the chips
+        self.port = buses.port
+        self.clock = clock_of(self.port)
         self._held: dict[tuple, Any] = {}
-        self._channels: dict[str, Any] = {}
 
     def root(self, name: str) -> str:
         """The bus whose wires the bus `name` uses."""
         return self.board["buses"][name].get("bus", name)
 
     def bus(self, name: str) -> "Any":
-        buses = self.board["buses"]
-        root = self.root(name)
-        make = self.port.spi_bus if is_spi(buses[root]) else self.port.i2c_bus
-        parent = self.claim(("bus", root), make, buses[root])
-        give_hold(self.board, root, parent)
-        if name != root and name not in self._channels:
-            from ..port._mux import Channel, Multiplexers
-
-            family = Multiplexers(parent)
-            for other, spec in buses.items():
-                if spec.get("bus") == root:
-                    address = address_of(spec)
-                    self._channels[other] = Channel(family, address, spec["channel"])
-        return parent if name == root else self._channels[name]
+        return open_bus(self.buses, self.board, name)
 
     def pin(self, pin: "int | str") -> "Any":
         return self.claim(("pin", pin), self.port.pin, pin)
@@ -70,11 +59,11 @@ class Claims:
         selects = fact(driver, "SELECTS")
         failure = None
         for key in fact(driver, "ENABLES") + selects:
-            if key in wired:
-                try:
+            try:
+                if key in wired:
                     output(self.pin(wired[key]), key in selects, name)
-                except Exception as error:
-                    failure = failure or error
+            except Exception as error:
+                failure = failure or error
         if failure:
             raise failure
 
@@ -82,10 +71,7 @@ class Claims:
         """Open the buses and rest every chip. A failure shows again in that chip's own test."""
         # Buses first: RP2040's SPI takes a default MISO pin, which a chip may then take back.
         for name in order_of(self.board):
-            try:
-                self.bus(self.board["chips"][name]["bus"])
-            except ConfigError:
-                pass
+            attempt(lambda: self.bus(self.board["chips"][name]["bus"]))  # noqa: B023
         self._rest_all()
         self.clock.sleep_ms(5)
 
@@ -95,10 +81,8 @@ class Claims:
         finally:
             while self._held:
                 attempt(lambda: self.port.release(self._held.popitem()[1]))
+            attempt(self.buses.release)
 
     def _rest_all(self) -> None:
         for name in reversed(order_of(self.board)):
-            try:
-                self.rest(name)
-            except Exception:
-                pass
+            attempt(lambda: self.rest(name))  # noqa: B023

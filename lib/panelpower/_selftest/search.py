@@ -31,7 +31,7 @@ def explain_silent_buses(claims: "Claims", report: "Report") -> None:
 
 def _cause(claims: "Claims", name: str, tests: "list[ChipTest]") -> str | None:
     spec = claims.board["buses"][name]
-    claims.release(("bus", name))
+    claims.buses.release()
     for line in ("sda", "scl"):
         pin = Input(claims.pin(spec[line]), True)
         claims.clock.sleep_ms(1)

@@ -22,9 +22,6 @@ class _Unwired:
     def switch_to_output(self, value: bool) -> None:
         pass
 
-    def switch_to_input(self, pull: object = None) -> None:
-        pass
-
 
 class Test(ChipTest):
     UNSETTLED = "its levels at power-up"

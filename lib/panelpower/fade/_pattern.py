@@ -4,6 +4,7 @@ from micropython import const
 
 from .._ranges import duration, within
 from .._table import pairs
+from ..basic._chip import number
 from ._track import Leg, Track
 
 TYPE_CHECKING = const(False)
@@ -27,9 +28,7 @@ class Pattern:
             for brightness, ms in pairs("steps", steps, "brightness, ms")
         ]
         legs.append(Leg(legs[-1].brightness, duration("pause_ms", pause_ms), max_level))
-        if repeat is not None and type(within("repeat", repeat, 1, 1_000_000)) is not int:
-            raise TypeError("repeat must be an integer or None, not %r" % repeat)
-        self.repeat = repeat
+        self.repeat = None if repeat is None else number("", "repeat", repeat, 1, 1_000_000, int)
         total_ms = sum([leg.ms for leg in legs])
         self.round_ms = duration("the time of one round", total_ms, int(repeat != 1))
         self.begin_at = None if begin_at is None else within("begin_at", begin_at, 0, 1)

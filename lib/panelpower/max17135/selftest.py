@@ -7,10 +7,6 @@ from ..errors import FaultError
 from ..port.clock import elapsed_ms
 from . import MAX17135
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
 _PANEL = const(0x00)
 _CONFIG = const(0x01)
 _DIE = const(0x04)
@@ -27,12 +23,9 @@ _BUSY = const(0x01)
 _DIODE = const(0x06)
 _BAD_DIODE = const(0x7FC0)
 _ONCE_A_SECOND = const(0x04)
+_TAKES = ("ignores", "takes")
 _RELOAD_MS = const(20)  # after waking, in which the chip may reload its timing
 _LONGEST_MS = const(275)  # of a power-up or a power-down; the sensor needs less
-
-
-def _takes(taken: bool) -> str:
-    return "takes" if taken else "ignores"
 
 
 class Test(ChipTest):
@@ -147,7 +140,7 @@ class Test(ChipTest):
         self.settle("shutting the sensor down %s the timing" % self._fate_of(stored ^ 1))
         self.write(_T8, stored ^ 2)
         taken = self.read(_T8) == stored ^ 2
-        self.settle("it %s new timing while the sensor is shut down" % _takes(taken))
+        self.settle("it %s new timing while the sensor is shut down" % _TAKES[taken])
 
     def _fate_of(self, t8: int) -> str:
         return "keeps" if self.read(_T8) == t8 else "resets"
@@ -162,7 +155,7 @@ class Test(ChipTest):
         finally:
             if taken:
                 self.write(_DVR, before)
-        self.settle("it %s a new VCOM while the rails are off" % _takes(taken))
+        self.settle("it %s a new VCOM while the rails are off" % _TAKES[taken])
 
     def check_powered(self) -> None:
         try:
@@ -178,21 +171,20 @@ class Test(ChipTest):
         en = self.pin("EN") if by_pin else None
         try:
             with MAX17135(self.bus, en=en, vcom_enabled=False, **settings) as supply:
-                first_ms = self._time(supply.on)
+                start = self.clock.ticks_ms()
+                supply.on()
+                usual_ms = elapsed_ms(self.clock.ticks_ms(), start)
                 self.report.ok("the rails come up by " + (self.place("EN") if by_pin else "I2C"))
                 if "POK" in self.wired:
                     place = self.place("POK")
                     self.expect(self.is_high("POK", False), place + " rises", place + " stays low")
                 supply.off()
                 supply.wait_off()
-                waits = self._time(supply.on) > first_ms + 100
+                start = self.clock.ticks_ms()
+                supply.on()
+                waits = elapsed_ms(self.clock.ticks_ms(), start) > usual_ms + 100
                 self.settle(
-                    "a new start %s the 512 ms power-down" % ("awaits" if waits else "cuts short")
+                    "a start %s the last power-down" % ("awaits" if waits else "cuts short")
                 )
         finally:
             self.clock.sleep_ms(_LONGEST_MS)
-
-    def _time(self, call: "Callable[[], None]") -> int:
-        start = self.clock.ticks_ms()
-        call()
-        return elapsed_ms(self.clock.ticks_ms(), start)
