@@ -28,7 +28,8 @@ def steps(kind, name):
 
 def test_hv881():
     dark, lit, off = steps("HV881", "keypad")
-    assert 290 <= lit["EL1"] <= 390
+    assert 290 <= lit["VLAMP"] <= 390
+    assert lit["EL1"] == 1  # the share of cycles that are lit
     assert dark["EL1"] == lit["EL2"] == off["EL1"] == 0
 
 
