@@ -156,7 +156,6 @@ def test_simulate_fits_and_works_on_a_bare_pico(uf2, runtime, deployed):
 @pytest.mark.exhaustive
 def test_every_module_imports_from_source(uf2):
     names = sources("panelpower", "panelpower_sim")
-    del names["panelpower._guard.strays"], names["panelpower.port._host"]  # only for CPython
     files = files_in(paths.LIB, "lib")
     files["board_config.py"] = f"BOARD = {shipped(only=['keypad'])}"  # the REPL helper loads it
     with Pico(uf2, files, i2c={0x06: {}}) as pico:

@@ -65,5 +65,5 @@ def write(folder, files):
 def firmware_modules():
     """What a board runs of the package, which leaves out the files for a computer."""
     files = files_in(paths.LIB / "panelpower")
-    del files["port/_host.py"]
+    del files["_guard/strays.py"], files["port/_host.py"]
     return {name: data for name, data in files.items() if name.endswith(".py")}

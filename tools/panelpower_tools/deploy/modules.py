@@ -16,7 +16,7 @@ PACKAGES = ("panelpower", "panelpower_sim")
 _CALLS_LOAD = frozenset(("panelpower.load", "panelpower.*"))
 # With a rig go the prompt and the self-test, which `panelpower repl` and `selftest` call.
 _RIG = ("panelpower.load", "panelpower.monitor", "panelpower.repl", "panelpower.selftest")
-_FOR_A_COMPUTER = "panelpower.port._host"
+_FOR_A_COMPUTER = ("panelpower._guard.strays", "panelpower.port._host")
 _SIMULATOR = ("panelpower_sim", "panelpower_sim._machine_port")
 
 
@@ -27,8 +27,7 @@ def sources(*packages: str) -> dict[str, Path]:
         for path in sorted((paths.LIB / package).rglob("*.py")):
             parts = path.relative_to(paths.LIB).with_suffix("").parts
             found[".".join(parts).removesuffix(".__init__")] = path
-    found.pop(_FOR_A_COMPUTER, None)
-    return found
+    return {name: path for name, path in found.items() if name not in _FOR_A_COMPUTER}
 
 
 def optional() -> list[str]:
