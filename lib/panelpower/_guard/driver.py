@@ -214,7 +214,7 @@ class Driver(_Base):
                 self._deadline.nap()
         except BaseException:
             if self._state > STOPPING and not self._link.busy:
-                self._run(Driver._give_up)
+                self._run(Chip._give_up)
             raise
 
     def sync(self) -> None:
@@ -375,12 +375,6 @@ class Driver(_Base):
         finally:
             if self._pwm:
                 self._pwm.after_off()
-
-    def _give_up(self) -> None:
-        try:
-            self._off()
-        except Exception:
-            pass
 
     def _stand_by(self) -> None:
         if self.is_on:  # a callback has switched it on again

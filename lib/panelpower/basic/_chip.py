@@ -187,7 +187,7 @@ class Chip:
         self._state = OFF
         sleep_ms(self._link.bus, ms * was_on)
 
-    _off = off  # for constructors; a guard has a step of this name
+    _off = off  # for use within a call; a guard has a step of this name
 
     def __enter__(self) -> "Self":
         return self
@@ -246,6 +246,6 @@ class Chip:
     def _give_up(self) -> None:
         """Switch off after an error, without hiding it behind a second one."""
         try:
-            self.off()
+            self._off()
         except Exception:
             pass

@@ -28,23 +28,6 @@ def choice(label: str, name: str, value: "Any", options: "Sequence[Any]") -> int
     raise refuse(label, name, "one of " + repr(options), value, is_typed)
 
 
-def field(name: str, register: int, shift: int, options: tuple) -> "types.Declaration":
-    """Declare a setting that is a few bits of one register.
-
-    `options` are the values by code, a power of two of them. The decorated method only gives the
-    type and the docstring, and does not stay on a board's heap.
-    """
-    mask = len(options) - 1 << shift
-    return lambda method: property(  # type: ignore[return-value]
-        lambda self: options[(self._image[register] & mask) >> shift],
-        lambda self, value: self._set(
-            register, choice(self.label, name, value, options) << shift, mask
-        ),
-        None,
-        getattr(method, "__doc__", None),
-    )
-
-
 class Registers(Device):
     """`image` is what the chip should hold, and `held` what it does hold, or -1 if unknown."""
 
@@ -159,6 +142,11 @@ class RegisterChip(Chip):
     def _check(self) -> None:
         """Raise unless it runs."""
         self._require_none(self._read_faults())
+
+    def _choose(self, name: str, value: object, options: tuple, register: int, shift: int) -> None:
+        """Set the few bits of a register that select one of `options`, which are in code order."""
+        code = choice(self.label, name, value, options)
+        self._set(register, code << shift, len(options) - 1 << shift)
 
     def _set(self, register: int, value: int, mask: int = 0xFF, name: str = "") -> None:
         """Put a setting into the bits `mask`, and send it. One with a `name` waits for off."""

@@ -4,7 +4,7 @@ from micropython import const
 
 from ._chip import STOPPING, number
 from ._levels import Levels, sequence
-from ._registers import RegisterChip, choice, field
+from ._registers import RegisterChip, choice
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -13,11 +13,13 @@ if TYPE_CHECKING:
 
     from . import types
 
+    Slope = Literal["sine", "fast", "faster", "square"]
+
     class Settings(types.LightSettings, total=False):
         frequency: float | None
         boost_frequency: float | None
         spread_spectrum: int | None
-        slope: Literal["sine", "fast", "faster", "square"] | None
+        slope: Slope | None
         damping: bool | None
         ramp_ms: float | Sequence[float] | None
         voltages: Sequence[float] | None
@@ -35,6 +37,8 @@ UPDATE = const(0x0A)  # a command: apply EL1 to EL4
 
 RAMPS_MS = (0, 62.5, 125, 250, 500, 750, 1000, 2000)  # Table 14
 TOP_VOLTS = const(300)  # at level 31
+_SPREADS = (None, 8, 32, 128)
+_SLOPES: "tuple[Slope, ...]" = ("sine", "fast", "faster", "square")
 
 
 class MAX14521E(Levels, RegisterChip):
@@ -129,21 +133,36 @@ class MAX14521E(Levels, RegisterChip):
         step = round(hz * 15 / 400_000) - 15
         self._set(_BOOST, 0x10 | step if step < 15 else max(0, round(hz * 15 / 800_000) - 15), 0x1F)
 
-    @field("spread_spectrum", _BOOST, 6, (None, 8, 32, 128))
+    @property
     def spread_spectrum(self) -> int | None:
         """What the boost frequency is divided by to modulate itself: 8, 32, 128 or None. It is
         None by default.
         """
+        return _SPREADS[self._image[_BOOST] >> 6]
 
-    @field("slope", _SHAPE, 0, ("sine", "fast", "faster", "square"))
-    def slope(self) -> 'Literal["sine", "fast", "faster", "square"]':
+    @spread_spectrum.setter
+    def spread_spectrum(self, value: int | None) -> None:
+        self._choose("spread_spectrum", value, _SPREADS, _BOOST, 6)
+
+    @property
+    def slope(self) -> "Slope":
         """The waveform's edges: "sine" (the default), "fast", "faster" or "square". Steeper is
         brighter.
         """
+        return _SLOPES[self._image[_SHAPE] & 3]
 
-    @field("damping", _SHAPE, 6, (False, True))
+    @slope.setter
+    def slope(self, value: "Slope") -> None:
+        self._choose("slope", value, _SLOPES, _SHAPE, 0)
+
+    @property
     def damping(self) -> bool:
         """Whether the LX node is damped actively, against EMI. False by default."""
+        return bool(self._image[_SHAPE] & 0x40)
+
+    @damping.setter
+    def damping(self, value: bool) -> None:
+        self._choose("damping", value, (False, True), _SHAPE, 6)
 
     # Conversions
 

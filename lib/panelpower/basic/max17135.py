@@ -4,7 +4,7 @@ from micropython import const
 
 from ..errors import FaultError
 from ._chip import OFF, drive, number, refuse, sleep_ms
-from ._registers import RegisterChip, choice, field
+from ._registers import RegisterChip, choice
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ POK = const(0x80)
 _BAD_DIODE = const(0x7FC0)  # in _PANEL
 _RAILS = const(("GVEE", "NEG", "POS", "GVDD"))
 CONVERSION_MS = const(160)  # an eighth of a second, and 25%
+_RATES = (0.0625, 0.125, 0.25, 0.5, 1, 2, 4, 8)
 
 
 class MAX17135(RegisterChip):
@@ -181,9 +182,14 @@ class MAX17135(RegisterChip):
         """The chip's own temperature in half degrees Celsius."""
         return self._celsius(DIE)
 
-    @field("conversion_rate", ASKED, 0, (0.0625, 0.125, 0.25, 0.5, 1, 2, 4, 8))
+    @property
     def conversion_rate(self) -> float:
         """Temperature conversions a second: 0.0625 to 8 in doublings, and 1 by default."""
+        return _RATES[self._image[ASKED] & 7]
+
+    @conversion_rate.setter
+    def conversion_rate(self, value: float) -> None:
+        self._choose("conversion_rate", value, _RATES, ASKED, 0)
 
     def _celsius(self, register: int) -> float:
         if not self._is_warm:

@@ -8,7 +8,7 @@ from micropython import const
 from ..errors import BusError
 from ._chip import number
 from ._levels import Levels
-from ._registers import RegisterChip, choice, field
+from ._registers import RegisterChip, choice
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -38,6 +38,8 @@ _DIAG = const(0x1F)  # IREFOOR[5], BSTUV[4], BSTOV[3], HW_RST[2], OTW[1], OT[0]
 
 ENA = const(0x20)
 PWM_HZ = (153, 203, 305, 610, 980, 1220, 1401, 1634)
+_SPREADS = (6, 3, None, None)
+_SHORT_VOLTS = (None, 3, 6, 8)
 
 
 class MAX20444C(Levels, RegisterChip):
@@ -159,13 +161,23 @@ class MAX20444C(Levels, RegisterChip):
         name = "phase_shift"
         self._set(ISET, choice(self.label, name, value, (False, True)) << 4, 0x10, name)
 
-    @field("spread_spectrum", _SETTING, 2, (6, 3, None, None))
+    @property
     def spread_spectrum(self) -> int | None:
         """The boost frequency's dither in percent either way: 3, 6 (the default) or None."""
+        return _SPREADS[self._image[_SETTING] >> 2 & 3]
 
-    @field("short_threshold", _SETTING, 0, (None, 3, 6, 8))
+    @spread_spectrum.setter
+    def spread_spectrum(self, value: int | None) -> None:
+        self._choose("spread_spectrum", value, _SPREADS, _SETTING, 2)
+
+    @property
     def short_threshold(self) -> int | None:
         """The volts on an OUT pin above which its string is shorted: 3, 6, 8 (default) or None."""
+        return _SHORT_VOLTS[self._image[_SETTING] & 3]
+
+    @short_threshold.setter
+    def short_threshold(self, value: int | None) -> None:
+        self._choose("short_threshold", value, _SHORT_VOLTS, _SETTING, 0)
 
     # Sending
 

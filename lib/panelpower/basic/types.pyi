@@ -3,7 +3,7 @@
 # ruff: noqa: A001
 
 from collections.abc import Callable, Generator, Sequence
-from typing import Any, Literal, Protocol, TypeAlias, TypedDict, TypeVar, overload
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict, overload
 
 from digitalio import Pull
 from microcontroller import Pin as BoardPin
@@ -128,8 +128,6 @@ class Port(Protocol):
     def pwm(self, name: Any, /) -> Any: ...
     def release(self, resource: Any, /) -> None: ...
 
-Result = TypeVar("Result")
-
 # A power-up: it yields the milliseconds to wait, and may be told how many have passed.
 Waits: TypeAlias = Generator[int, int | None]
 
@@ -139,15 +137,6 @@ class LevelSettings(TypedDict, total=False):
 
 class LightSettings(LevelSettings, total=False):
     brightness: float | None
-
-class Setting(Protocol[Result]):
-    def __get__(self, chip: object, cls: object) -> Result: ...
-    def __set__(self, chip: object, value: Result) -> None: ...
-
-class Declaration(Protocol):
-    """What `field()` gives: it turns a method without a body into a setting of that type."""
-
-    def __call__(self, method: Callable[[Any], Result], /) -> Setting[Result]: ...
 
 class Clocking(Protocol):
     """The feature of a guarded driver that drives its PWM pin."""

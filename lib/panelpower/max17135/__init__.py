@@ -6,7 +6,7 @@ from .._guard.driver import STANDBY, Driver
 from .._guard.readable import Readable
 from ..basic import max17135 as basic
 from ..basic._chip import OFF, drive
-from ..basic._registers import ALL, field
+from ..basic._registers import ALL
 from ..basic.max17135 import ASKED, CONFIG, CONVERSION_MS, DVR, FAULT, HVINP, POK, RATE, T1, T8
 from ..errors import StateError
 from ..port.clock import Deadline
@@ -102,9 +102,14 @@ class MAX17135(Readable, Driver, Basic):
 
     # The rails
 
-    @field("vcom_enabled", ASKED, 4, (True, False))
+    @property
     def vcom_enabled(self) -> bool:
         """Whether being on includes VCOM, as it does by default."""
+        return not self._image[ASKED] & 0x10
+
+    @vcom_enabled.setter
+    def vcom_enabled(self, value: bool) -> None:
+        self._choose("vcom_enabled", value, (True, False), ASKED, 4)
 
     @property
     def vcom_step_mv(self) -> int:
@@ -131,11 +136,16 @@ class MAX17135(Readable, Driver, Basic):
 
     # The thermometer
 
-    @field("sensor_enabled", ASKED, 3, (True, False))
+    @property
     def sensor_enabled(self) -> bool:
         """Whether temperatures can be read, as by default. If not, the sensor sleeps while the
         rails are down, and a missing diode is no fault.
         """
+        return not self._image[ASKED] & 0x08
+
+    @sensor_enabled.setter
+    def sensor_enabled(self, value: bool) -> None:
+        self._choose("sensor_enabled", value, (True, False), ASKED, 3)
 
     @property
     def temperature_ready(self) -> bool:

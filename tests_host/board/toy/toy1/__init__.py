@@ -2,7 +2,7 @@
 
 from .._guard.driver import Driver
 from .._guard.readable import Readable
-from ..basic._registers import RegisterChip, field
+from ..basic._registers import RegisterChip
 
 _ID = 0x00
 _POWER = 0x01
@@ -27,9 +27,14 @@ class Basic(RegisterChip):
         self._configure(settings)
         self._connect(i2c, 0x20)
 
-    @field("volts", _VOLTS, 0, (5, 12))
+    @property
     def volts(self):
         """5 or 12."""
+        return 12 if self._image[_VOLTS] else 5
+
+    @volts.setter
+    def volts(self, value):
+        self._choose("volts", value, (5, 12), _VOLTS, 0)
 
     def _send(self):
         self._link.flush(_VOLTS, _VOLTS)
