@@ -23,9 +23,12 @@ class Channels(Driver, Levels):
         return self.levels[index] if isinstance(index, slice) else self._levels[channels[0]]
 
     def __setitem__(self, index: "Any", level: "Any") -> None:
-        if type(index) is int and 0 <= index < len(self._levels):
+        if index.__class__ is int and 0 <= index < len(self._levels):
             Levels.__setitem__(self, index, level)
-            return
+        else:
+            self._set_slice(index, level)
+
+    def _set_slice(self, index: "Any", level: "Any") -> None:
         channels = self._chosen(index)
         values = level if isinstance(index, slice) else (level,)
         values = list(map(self._checked, sequence(self.label, "levels", values, len(channels))))

@@ -231,22 +231,20 @@ class Driver(_Base):
     # The one path to the chip
 
     def _run(self, step: "types.Step", value: object = None) -> "Any":
-        # One step at a time, since a Timer's callback can come between any two lines.
-        link = self._link
-        if link is None:  # a keyword of the constructor
-            return step(self)
-        if link.busy:
+        """Take one step at a time, since a Timer's callback can come between any two lines."""
+        # One more variable, and MicroPython would take this frame from the heap, which is slow.
+        if self._link.busy:
             raise StateError(self.label + ": in use by the code that this call interrupted")
-        if link.pause:
-            link.pause.wait()
+        if self._link.pause:
+            self._link.pause.wait()
         try:
-            link.busy = True
-            result = step(self) if value is None else step(self, value)
-            link.patient = True
-            return result
+            self._link.busy = True
+            return step(self) if value is None else step(self, value)
         finally:
-            link.busy = False
-            if link.owed and not link.catching_up:
+            self._link.busy = False
+            if not self._link.stale:
+                self._link.patient = True
+            if self._link.owed and not self._link.catching_up:
                 self._catch_up()
 
     def _catch_up(self) -> None:
@@ -266,8 +264,10 @@ class Driver(_Base):
         self._run(type(self)._off)
 
     def _update(self, index: int | None = None) -> None:
-        if not self.defer(Driver._update):
-            self._run(type(self)._show, index)
+        if self._link.busy:
+            self.defer(Driver._update)
+        else:
+            self._run(self.__class__._show, index)
 
     def _recover(self, error: BaseException, args: tuple) -> object:
         if type(error) is BusError:

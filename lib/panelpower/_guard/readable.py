@@ -87,7 +87,9 @@ class Readable(_Base):
         Driver._open(self, link)
 
     def _update(self, index: int | None = None) -> None:
-        if not self.defer(Readable._update):
+        if self._link.busy:
+            self.defer(Readable._update)
+        else:
             self._run(Readable._refresh, True)
 
     def _sync(self) -> None:

@@ -55,22 +55,28 @@ class Registers(Device):
             if last == first:
                 return False
             last -= 1
-        for register in range(first, last + 1):
-            if image[register] != held[register]:
-                self.write(register, image[register], last * self.can_burst)
+        while first <= last:
+            if image[first] != held[first]:
+                self.write(first, image[first], last * self.can_burst)
+                if self.can_burst:
+                    break
+            first += 1
         return True
 
     def write(self, register: int, value: int, last: int = 0) -> None:
         """Write one register, and after it those of the image up to `last`."""
         image, held = self.image, self.held
-        data = self._views[max(last - register, 0) + 2]
-        data[0] = register
-        for index in range(1, len(data)):
-            data[index] = value if index == 1 else image[register + index - 1]
-            held[register + index - 1] = -1
-        self.transfer(data)
-        for index in range(1, len(data)):
-            held[register + index - 1] = data[index]
+        last = max(last, register)
+        data = self._views[last - register + 2]
+        try:
+            data[0] = register
+            data[1] = held[register] = value
+            for index in range(register + 1, last + 1):
+                data[index - register + 1] = held[index] = image[index]
+            self.transfer(data)
+        except BaseException:
+            self.forget(register, last)
+            raise
         # A wrong bit in its first byte can send a burst anywhere.
         self.written |= ALL if last > register else 1 << register - 1
 

@@ -99,6 +99,7 @@ class MAX20444C(Levels, RegisterChip):
         self._retime(self._hz)
         self._configure(settings)
         self._connect(i2c, address, en)
+        self._probe_bursts()
 
     # "LED Current Control"
 
@@ -184,9 +185,9 @@ class MAX20444C(Levels, RegisterChip):
     def _lengthen(self) -> None:
         """Make the shortest pulse of any that is shorter."""
         times = self._times
-        for index in range(len(times)):
-            if 0 < times[index] < self._shortest:
-                times[index] = self._shortest
+        if min(times) < self._shortest:
+            for index in range(len(times)):
+                times[index] = times[index] and max(times[index], self._shortest)
 
     def _assigned(self) -> None:
         self._lengthen()
@@ -232,18 +233,23 @@ class MAX20444C(Levels, RegisterChip):
         link.flush(_TON1, _TON_LSB)
 
     def _restore(self) -> None:
-        link = self._link
         self._shut_down()
-        if not link.can_burst:
-            # Auto-increment is undocumented. Without it, both bytes land in TON1H.
-            link.write(_TON1 + 1, 0xAA)
-            try:
-                link.transfer(b"\x04\x33\x33")
-            except BusError:
-                pass  # a chip may refuse the second byte instead
-            link.can_burst = link.read(_TON1 + 1) == 0x33
-        link.forget(IMODE, MASK)  # every on-time is all ones after a reset
+        self._link.forget(IMODE, MASK)  # every on-time is all ones after a reset
         self._stage()
+
+    def _probe_bursts(self) -> None:
+        """Auto-increment is undocumented. Without it, both bytes land in TON1H."""
+        link = self._link
+        link.write(_TON1 + 1, 0xAA)
+        recover, link.recover = link.recover, None
+        try:
+            link.transfer(b"\x04\x33\x33")
+        except BusError:
+            pass  # a chip may refuse the second byte instead, and that is no disturbance
+        link.recover = recover
+        link.can_burst = link.read(_TON1 + 1) == 0x33
+        link.forget(_TON1, _TON1 + 1)
+        self._send()
 
     # "Startup Sequence"
 

@@ -112,7 +112,10 @@ class MAX14521E(Readable, Channels, Basic):
         :param frequency: Has the `aux` PWM give the lamps that many hertz, 50 to 800.
         """
         audio = self._load_audio()
-        self._run(lambda _: audio.configure(self, mode, options))
+        if self._link:
+            self._run(lambda _: audio.configure(self, mode, options))
+        else:
+            audio.configure(self, mode, options)
 
     def reset(self) -> None:
         """Reset the chip by RB, which clears an overtemperature. It comes back off, with the
