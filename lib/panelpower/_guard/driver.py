@@ -232,19 +232,19 @@ class Driver(_Base):
 
     def _run(self, step: "types.Step", value: object = None) -> "Any":
         """Take one step at a time, since a Timer's callback can come between any two lines."""
-        # One more variable, and MicroPython would take this frame from the heap, which is slow.
-        if self._link.busy:
+        link = self._link
+        if link.busy:
             raise StateError(self.label + ": in use by the code that this call interrupted")
-        if self._link.pause:
-            self._link.pause.wait()
+        if link.pause:
+            link.pause.wait()
         try:
-            self._link.busy = True
+            link.busy = True
             return step(self) if value is None else step(self, value)
         finally:
-            self._link.busy = False
-            if not self._link.stale:
-                self._link.patient = True
-            if self._link.owed and not self._link.catching_up:
+            link.busy = False
+            if not link.stale:
+                link.patient = True
+            if link.owed and not link.catching_up:
                 self._catch_up()
 
     def _catch_up(self) -> None:

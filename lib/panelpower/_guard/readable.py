@@ -23,6 +23,7 @@ class Readable(_Base):
 
     :KEPT: by register, the bits that hold what was written
     :WATCHED: the registers that are read after every write: the enable, and what shows a reset
+    :SIZING: those that are read just before an enable, by default all
     :BLOCK: the first register and the count of those that one burst can read
     :RESET: the fault that means that it has lost its settings
     :LATCHING: the faults that clear the enable bits themselves, and that a reset would clear
@@ -31,6 +32,7 @@ class Readable(_Base):
     :HEAT: if it has one, the warning for which a monitor calls its `derate(percent)`
     """
 
+    SIZING = ALL
     BLOCK = (0, 0)
     LATCHING = WARNINGS = PIN_LOW = 0
     LINK: "Any" = CheckedRegisters
@@ -154,8 +156,10 @@ class Readable(_Base):
             if self._asleep or link.lost:
                 return
             self._send()
-            if is_unproven or link.stale or image[register] != link.held[register]:
+            if is_unproven or link.stale:
                 chosen = ALL
+            elif image[register] != link.held[register]:
+                chosen |= self.SIZING
             elif not (chosen or link.written):
                 return
             link.look(chosen | self.WATCHED)
@@ -175,7 +179,7 @@ class Readable(_Base):
     def _enable(self, bit: int, pin: "Any" = None) -> None:
         image, register = self._image, self.ENABLE[0]
         if pin is not None:
-            self._commit(ALL)
+            self._commit(self.SIZING)
         self._require_intact()
         drive(pin, True)
         if pin is None:

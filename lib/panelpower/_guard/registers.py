@@ -18,9 +18,7 @@ class CheckedRegisters(Registers):
     patient: bool
     pause: object
 
-    sample = Registers.read  # what one transfer brings
-
-    def read(self, register: int, mask: int = 0xFF, reply: object = None) -> int:
+    def read(self, register: int, mask: int = 0xFF) -> int:  # type: ignore[override]
         """The bits that three of five reads show. Three that agree will do, or two that are 0."""
         once = twice = thrice = 0
         for count in range(5):

@@ -80,7 +80,7 @@ class Registers(Device):
         # A wrong bit in its first byte can send a burst anywhere.
         self.written |= ALL if last > register else 1 << register - 1
 
-    def read(self, register: int, mask: int = 0xFF, reply: "Any" = None) -> int:
+    def sample(self, register: int, mask: int = 0xFF, reply: "Any" = None) -> int:
         """The bits `mask` of a register. A wider mask reads two bytes, and `reply` its length."""
         reply = reply or self._views[1 + (mask > 0xFF)]
         self._pointer[0] = register
@@ -94,6 +94,8 @@ class Registers(Device):
         else:
             self.fail(OSError("nothing was read"))
         return (reply[0] << 8 | reply[1] if mask > 0xFF else reply[0]) & mask
+
+    read = sample  # for what a wrong bit must not falsify, since a guard takes a vote on it
 
 
 class RegisterChip(Chip):
@@ -231,7 +233,7 @@ class RegisterChip(Chip):
         register, bits = self.ENABLE
         self._image[register] &= ~bits
         self._link.write(register, self._image[register])
-        if Registers.read(self._link, register, bits):  # once: a wrong read costs only a retry
+        if self._link.sample(register, bits):  # a wrong read costs only another try
             self._link.fail(OSError("it does not switch off"))
 
     def _cut(self) -> None:

@@ -256,7 +256,7 @@ class MAX17135(RegisterChip):
         ms = 0
         for register in range(T8 - 3, T8 + 1):
             # As the chip has them too, since it may have reset unnoticed.
-            ms = max(ms, self._image[register], self._state > OFF and self._link.read(register))
+            ms = max(ms, self._image[register], self._state > OFF and self._link.sample(register))
         return ms + 20  # four time constants of POS, with the datasheet's capacitors
 
     def _cut(self) -> None:
@@ -275,9 +275,6 @@ class MAX17135(RegisterChip):
     def _read_faults(self) -> int:
         bits = self._read_rails()
         if self._link.read(_PANEL, 0xFFFF) == _BAD_DIODE:
-            self._diode = self._read_diode() or self._diode
+            self._diode = self._link.sample(STATUS, 6) or self._diode
             bits |= self._diode << 8
         return bits
-
-    def _read_diode(self) -> int:
-        return self._link.read(STATUS, 6)

@@ -59,6 +59,7 @@ class MAX17135(Readable, Driver, Basic):
     STATUS = "address revision power_good temperature die_temperature vcom_step_mv " + SETTINGS
     KEPT = b"\0\x01\0\0\0\0\0\0\xff\x03\0\x0f\0\0\0" + b"\xff" * 9
     WATCHED = 0x0580 | _RATE_BIT  # DVR, the enables, HVINP and RATE
+    SIZING = WATCHED  # `_take_over` has seen to the timing
     LATCHING = 0x7F
     RESET = 0x80
     WARNINGS = 0x600  # the diode's
@@ -269,9 +270,6 @@ class MAX17135(Readable, Driver, Basic):
 
     def _read_faults(self) -> int:
         return Basic._read_faults(self) if self.sensor_enabled else self._read_rails()
-
-    def _read_diode(self) -> int:
-        return self._link.sample(basic.STATUS, 6)  # no vote, since reading may clear the flags
 
     def _require_power(self) -> None:
         self._require_intact()
