@@ -13,7 +13,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "repository_links", "docstrin
 exclude_patterns = ["_build"]
 
 myst_heading_anchors = 4  # as GitHub makes them
-smartquotes = False  # which would make a dash of "--plot"
+smartquotes_action = "D"  # dashes only, since the quotes in docstrings are Python's
 highlight_language = "text"
 
 default_role = "py:obj"  # `name` in a docstring is code, and a link if it names a member

@@ -36,8 +36,8 @@ def on_page(app: Sphinx, page: str, source: list[str]) -> None:
     source[0] = relinked(source[0], folder, folder)
 
 
-def on_include(app: Sphinx, path: Path, page: str, source: list[str]) -> None:
-    source[0] = relinked(source[0], (DOCS / path).parent, (DOCS / page).parent)
+def on_include(app: Sphinx, path: Path, _: str, source: list[str]) -> None:
+    source[0] = relinked(source[0], (DOCS / path).parent, (DOCS / app.env.docname).parent)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
