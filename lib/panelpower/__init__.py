@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .basic import types
     from .rig import Rig
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 
 def load(
