@@ -107,6 +107,7 @@ class _Dialogue(EPaper):
         self._show()
         self._read_vcom()  # again, since it reads as -3.05 V for as long as IN has no power
         self._has_in = True
+        self.apply(self._vcom)  # so that it outlasts a reset
         while True:
             answer = self.ask("VCOM %s V> " % self.text(self._vcom)).strip().lower()
             if answer == "done":
@@ -169,13 +170,16 @@ class _Dialogue(EPaper):
         if self.ask("Type yes to store %s V: " % volts).strip().lower() != "yes":
             print("Not stored.")
             return
+        supply = self._supply
+        writes, is_stored = supply.memory_writes, False
         try:
-            is_stored = self._write_once()
+            is_stored = self._write_once(writes)
         except StateError as error:
-            if self._supply.off_count != self._off_count:
-                raise StateError(self._supply.label + ": it was switched off during the store")
-            print("Not stored: %s." % error)  # refused before the write
-        else:
+            if supply.off_count != self._off_count:
+                raise StateError(supply.label + ": it was switched off during the store")
+            if supply.memory_writes == writes:
+                print("Not stored: %s." % error)
+        if is_stored or supply.memory_writes != writes:
             if is_stored:
                 self.stored = self.kept = self._vcom
                 print(
@@ -191,10 +195,9 @@ class _Dialogue(EPaper):
         if self.draw is not None:
             self._power_down()
 
-    def _write_once(self) -> bool:
+    def _write_once(self, writes: int) -> bool:
         """False if a disturbance struck the write itself. All else is tried again."""
         supply, clock = self._supply, self._clock
-        writes = supply.memory_writes
 
         def start() -> bool:
             if supply.memory_writes != writes:

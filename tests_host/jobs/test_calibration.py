@@ -247,3 +247,16 @@ def test_one_that_fails_without_power_on_in_leaves_the_stored_vcom():
     with chip:
         chip.on()
         assert model.rails["VCOM"] == -1.58
+
+
+def test_a_value_that_an_earlier_program_left_is_stored_though_the_chip_resets_first():
+    bench = Bench()
+    model = bench.add("MAX17135")
+    bench.i2c.writeto(0x48, bytes((0x08, dvr(-1.25))))
+
+    def confirm():
+        model.power_cycle()
+        return "yes"
+
+    calibrate_vcom(MAX17135(bench.i2c), lambda _: None, ask=typed("store", confirm, "done"))
+    assert model.stored_dvr == dvr(-1.25)
