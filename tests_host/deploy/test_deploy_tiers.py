@@ -5,7 +5,7 @@ import pytest
 from panelpower_sim import KINDS
 from panelpower_tools.cli import main
 from panelpower_tools.emulator import files_in
-from support.deploying import deploy, refused, write
+from support.deploying import board_file, deploy, refused, shipped, write
 
 BY_HAND = "import json\nfrom panelpower.hv881 import HV881\njson.load(f)\n"
 
@@ -98,3 +98,11 @@ def test_the_folders_board_file_is_the_default(drive, keypad, tmp_path, monkeypa
     monkeypatch.chdir("fw")
     assert [main(["deploy", "--drive", str(drive)]), main(["check"])] == [0, 0]
     assert "HV881" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("chips", [["epaper"], ["epaper", "keypad"], ["keypad"]])
+def test_only_an_e_paper_board_has_its_heap_laid_out_for_a_frame(drive, tmp_path, chips):
+    write(drive, {"settings.toml": "A = 1\n"})
+    assert deploy(board_file(tmp_path, shipped(only=chips)), "--drive", drive) == 0
+    added = "CIRCUITPY_HEAP_START_SIZE = 12288\n" if chips == ["epaper"] else ""
+    assert (drive / "settings.toml").read_text() == added + "A = 1\n"

@@ -18,6 +18,10 @@ STARTUP_FILES = {"micropython": "main.py", "circuitpython": "code.py"}
 
 # A model runs inside the driver's call, which is deeper than CircuitPython's usual stack.
 SIMULATION_SETTINGS = {"CIRCUITPY_PYSTACK_SIZE": 4096}
+# CircuitPython's heap doubles as it fills, and only the memory beyond it stays in one piece.
+# Compiling one chip's rig takes between 64 and 96 kB. From the usual 8 kB the heap then ends at
+# 128, which leaves a Pico 38 kB. From this size it ends at 96, which leaves 70.
+FRAME_SETTINGS = {"CIRCUITPY_HEAP_START_SIZE": 12 * 1024}
 
 _SIMULATION = """
 # Added by `panelpower deploy --simulate`: virtual chips stand in for the buses and pins.

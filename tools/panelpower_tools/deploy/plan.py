@@ -7,13 +7,13 @@ from pathlib import Path
 
 from panelpower_sim import KINDS
 
-from .. import built_in
+from .. import built_in, chips
 from ..boardfile import BoardFile
 from ..check.parts import driven_pins
 from ..controllers import family_of
 from ..errors import ToolError
 from . import bundle, compiler, imports, modules, programs, project, vetting
-from .bundle import SIMULATION_SETTINGS, File
+from .bundle import FRAME_SETTINGS, SIMULATION_SETTINGS, File
 from .install import Installation
 from .project import Project
 from .record import Record
@@ -53,7 +53,6 @@ def plan(target: Target, description: BoardFile | None, wishes: Wishes) -> Plan:
         boot = [] if wishes.simulate else _boot_file(target, record, description, notes)
         stock = _stock_startup(target, record, wishes, notes)
         sent = [bundle.board_file(description, wishes.simulate), *boot, *sent, *stock]
-        settings = _settings(target, description, wishes, notes)
     replaced = {file.path for file in sent}
     staying = [file for file in programs.on_board(target, record) if file.path not in replaced]
 
@@ -65,6 +64,7 @@ def plan(target: Target, description: BoardFile | None, wishes: Wishes) -> Plan:
     library = bundle.library(chosen, mpy_cross)
     if description and "panelpower.rig" in chosen:
         library.append(bundle.checked_mark(description.board, mpy_cross))
+        settings = _settings(target, description, wishes, notes)
     installation = Installation(target, record, [*library, *sent], settings, everything)
     doubts = _doubts(target, wishes, own, staying, replaced)
     return Plan(installation, installation.notes + notes, doubts)
@@ -151,9 +151,14 @@ def _boot_file(
 def _settings(
     target: Target, description: BoardFile, wishes: Wishes, notes: list[str]
 ) -> dict[str, int]:
-    if not (wishes.simulate and target.runtime == "circuitpython"):
+    """What a rig needs in CircuitPython's settings.toml."""
+    if target.runtime != "circuitpython":
         return {}
     kinds = {chip["chip"] for chip in description.board["chips"].values()}
+    if not wishes.simulate:
+        frames = {getattr(chips.part(kind, "deploy"), "NEEDS_A_FRAME", False) for kind in kinds}
+        compiles = family_of(target.machine) == "rp2040" and wishes.mpy_cross is None
+        return FRAME_SETTINGS if compiles and frames == {True} else {}
     roomy = family_of(target.machine) in ("esp32s3", "rp2350")
     if len(kinds) > 1 and not roomy:
         notes.append(

@@ -17,7 +17,7 @@ from ..controllers import RUNTIMES, suits
 from ..deploy.bundle import STARTUP_FILES
 from ..deploy.plan import Wishes, plan
 from ..deploy.targets import Drive
-from ..emulator import Firmware
+from ..emulator import Firmware, files_in
 from ..emulator._flash import filesystem_space
 from ..emulator._trial import Outcome, Trial
 from ..errors import ToolError
@@ -72,9 +72,10 @@ def _board(args: argparse.Namespace, runtime: str) -> BoardFile:
 def _deployed(file: BoardFile, wishes: Wishes, runtime: str) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as folder:
         planned = plan(_Flash(Path(folder), runtime), file, wishes)
-    for note in (*planned.notes, *planned.doubts):
-        print(f"note: {note}", file=sys.stderr)
-    return {each.path: each.data for each in planned.installation.files}
+        for note in (*planned.notes, *planned.doubts):
+            print(f"note: {note}", file=sys.stderr)
+        planned.installation.carry_out(lambda number, step: None)
+        return files_in(folder)
 
 
 @contextmanager
