@@ -7,11 +7,13 @@ from . import programs
 from .subjects import subjects
 from .targets import OutOfMemory, Target
 
-_ALL_CHIPS_GOAL_KB = 65
-_FADING_GOAL_KB = 80
-_ALL_CHANNELS_GOAL_MS = 5
+_ALL_BASIC_GOAL = 28_000
+_ALL_CHIPS_GOAL = 58_000
+_FADING_GOAL = 72_000
+_GUARDED_CHANNEL_GOAL_US = 450
+_ALL_CHANNELS_GOAL_MS = 5.5
 BASELINE_TIME = "Baseline: an adafruit_register field write"
-ONE_CHANNEL = "One channel of "
+ONE_CHANNEL = "One channel, basic "  # whose goal is the baseline
 
 
 @dataclass(frozen=True)
@@ -37,21 +39,31 @@ def _baseline(target: Target) -> dict[str, float]:
     return target.measure(target.wiring(""), *programs.BASELINE)
 
 
+def _basic(target: Target, *kinds: str) -> dict[str, float]:
+    chosen = {kind: subjects()[kind] for kind in kinds}
+    wiring = target.wiring(" ".join(each.arguments for each in chosen.values()))
+    races = len(kinds) == 1 and chosen[kinds[0]].races_baseline
+    program = programs.weighing(programs.basic(chosen))
+    return target.measure(wiring, program, *[programs.BASIC_CHANNEL] * races)
+
+
 def heap(target: Target) -> Iterator[Figure]:
-    """What a program keeps once it has switched on, set a value and read the status."""
+    """What a program keeps once it has switched on, set a value and read the faults."""
+    count = len(subjects())
     for kind, subject in subjects().items():
-        if subject.by_hand_goal:
-            program = programs.weighing(programs.by_hand(kind, subject))
-            size = target.measure(target.wiring(subject.arguments), program)["heap"]
-            yield _kilobytes(f"{kind}, built by hand", size, subject.by_hand_goal)
+        yield _kilobytes(f"Basic {kind}", _basic(target, kind)["heap"], subject.basic_goal)
+    size = _basic(target, *subjects())["heap"]
+    yield _kilobytes(f"All {count} basic drivers", size, _ALL_BASIC_GOAL)
+    for kind, subject in subjects().items():
+        program = programs.weighing(programs.by_hand(kind, subject))
+        size = target.measure(target.wiring(subject.arguments), program)["heap"]
+        yield _kilobytes(f"Guarded {kind}", size)
     for kind, subject in subjects().items():
         size = target.measure(programs.working([subject]))["working"]
-        yield _kilobytes(f"One {kind}, through `load()`", size, subject.heap_goal)
+        yield _kilobytes(f"{kind} through `load()`", size, subject.heap_goal)
     found = _whole_board(target)
-    yield Figure(f"All {len(subjects())} chips", found["working"] / 1000, "kB", _ALL_CHIPS_GOAL_KB)
-    yield Figure(
-        "The same, with the monitor and fades", found["fading"] / 1000, "kB", _FADING_GOAL_KB
-    )
+    yield _kilobytes(f"All {count} through `load()`", found["working"], _ALL_CHIPS_GOAL)
+    yield _kilobytes("The same, with the monitor and fades", found["fading"], _FADING_GOAL)
     if target.is_circuitpython:
         yield _kilobytes("Baseline: sixteen adafruit_register fields", _baseline(target)["heap"])
 
@@ -61,7 +73,9 @@ def speed(target: Target) -> Iterator[Figure]:
     found = _whole_board(target)
     for kind, subject in subjects().items():
         if subject.races_baseline:
-            yield Figure(ONE_CHANNEL + kind, found[f"channel_us:{subject.name}"], "µs")
+            yield Figure(ONE_CHANNEL + kind, _basic(target, kind)["channel_us"], "µs")
+            spent = found[f"channel_us:{subject.name}"]
+            yield Figure(f"One channel, guarded {kind}", spent, "µs", _GUARDED_CHANNEL_GOAL_US)
     every = f"All {found['channels']:.0f} channels"
     yield Figure(every, found["channels_us"] / 1000, "ms", _ALL_CHANNELS_GOAL_MS)
     for subject in subjects().values():
@@ -69,6 +83,11 @@ def speed(target: Target) -> Iterator[Figure]:
             title, goal = subject.fade
             frame = found[f"frame_us:{subject.name}"] / 1000
             yield Figure(f"A frame of a fade, {title}", frame, "ms", goal)
+    for kind, subject in subjects().items():
+        if subject.job:
+            steps = target.wiring(subject.arguments), programs.job(kind, subject, subject.job)
+            spent = target.measure(*steps)["us"] / 1000
+            yield Figure(subject.job.title, spent, "ms", subject.job.goal_ms)
     yield Figure("Importing and loading all the chips", found["load_us"] / 1000, "ms")
     if target.is_circuitpython:
         yield Figure(BASELINE_TIME, _baseline(target)["field_us"], "µs")
@@ -88,13 +107,16 @@ def allocation(target: Target) -> Iterator[Figure]:
 def profile(target: Target) -> Iterator[Figure]:
     """Where the heap goes when a driver is built by hand: what each step adds, names included."""
     for kind, subject in subjects().items():
-        if not subject.by_hand_goal:
-            continue
         before = 0.0
         for name, code in (
             ("the package and its exceptions", "import panelpower"),
-            ("the port", "import panelpower.port"),
-            ("the driver's code", programs.importing(kind)),
+            ("what all basic drivers share", "import panelpower.basic._chip"),
+            ("the rest of its basic driver", f"import panelpower.basic.{kind.lower()}"),
+            (
+                "the guard's switching, and the port",
+                f"import panelpower.basic.{kind.lower()}, panelpower._guard.driver",
+            ),
+            ("the rest of its guarded driver", programs.importing(kind)),
             ("one instance", programs.constructing(kind, subject)),
             ("using it", programs.by_hand(kind, subject)),
         ):

@@ -1,6 +1,6 @@
 """The programs that are measured. Each prints its results as lines of a name and a number."""
 
-from ..chips.subject import Board, Subject
+from ..chips.subject import Board, Job, Subject
 from .subjects import board_of
 from .targets import BASELINE_ADDRESS
 
@@ -47,6 +47,18 @@ M = Monitor(rig, interval_ms=1, refresh_ms=1)
 pause = C[0].clock.sleep_ms
 idle = allocated("pause(2)", pause=pause)
 print("poll_bytes", allocated("pause(2); m.poll()", m=M, pause=pause) - idle)
+"""
+# In place of the runtime's `time`, so that a wait takes none.
+_HURRIED = """
+import sys
+from meter import microseconds
+class Clock:
+    now = 0
+    def ticks_ms(self):
+        return self.now
+    def sleep_ms(self, ms):
+        self.now += ms
+sys.modules["time"] = Clock()
 """
 CALLS = {
     "chip[i] = n": "c[1] = 11 + n",
@@ -99,6 +111,30 @@ def constructing(kind: str, subject: Subject) -> str:
 def by_hand(kind: str, subject: Subject) -> str:
     """The same as working(), with a driver that the program builds itself."""
     return f"{constructing(kind, subject)}chip.on(); {subject.use}; chip.faults; chip.status()\n"
+
+
+def basic(chosen: dict[str, Subject]) -> str:
+    """Switch each basic driver on, set a value, and read its faults. `chip` is the last."""
+    return "kept = []\n" + "".join(
+        f"from panelpower.basic.{kind.lower()} import {kind}\n"
+        f"chip = {kind}({each.arguments}); kept.append(chip); chip.on(); {each.use}; chip.faults\n"
+        for kind, each in chosen.items()
+    )
+
+
+BASIC_CHANNEL = """
+from meter import microseconds
+print("channel_us", microseconds("c[3] = n", 200, c=chip))
+"""
+
+
+def job(kind: str, subject: Subject, job: Job) -> str:
+    """Time a job without its waits, after a first round that loads what it needs."""
+    return (
+        f"{_HURRIED}{constructing(kind, subject)}{job.setup}\n"
+        f"def once():\n    {job.statement}\n"
+        'once()\nprint("us", microseconds("once()", 4, once=once))'
+    )
 
 
 def weighing(code: str) -> str:

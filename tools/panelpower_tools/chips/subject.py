@@ -29,6 +29,16 @@ class Growth:
 
 
 @dataclass(frozen=True)
+class Job:
+    """Something that a program does again and again, with waits in it."""
+
+    title: str
+    setup: str  # given `chip`
+    statement: str
+    goal_ms: float  # of processor time
+
+
+@dataclass(frozen=True)
 class Subject:
     name: str  # in a board file
     entry: Mapping[str, object]  # its entry there, on pins that no other subject has
@@ -36,8 +46,9 @@ class Subject:
     arguments: str  # of its constructor, given the buses I and S and the pins P[number]
     use: str = "chip.brightness = 0.5"  # what a program does with it
     has_levels: bool = True
-    heap_goal: int | None = None  # in bytes, for a program that has this chip alone
-    by_hand_goal: int | None = None  # the same, without load()
+    heap_goal: int | None = None  # in bytes, for a program that loads this chip alone
+    basic_goal: int = 14_000  # the same, with its basic driver
+    job: Job | None = None
     fade: tuple[str, float] | None = None  # a title, and the goal for a frame in ms
     races_baseline: bool = False  # whether its channels are those that the baseline imitates
     traffic: Sequence[Traffic] = ()

@@ -17,6 +17,7 @@ SUBJECT = Subject(
     registers={},
     arguments="S, P[17], vref_low=2, vref_high=13",
     use="chip.set_voltage(3, 7.5)",
+    basic_goal=9_000,
     traffic=[
         Traffic(f"{what} of a chain of {count}", levels, {"selects": selects}, {"chips": count})
         for count in (_CHAINS[0], _CHAINS[-1])

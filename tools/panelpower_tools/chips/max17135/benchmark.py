@@ -1,6 +1,6 @@
 """The MAX17135 in the benchmark."""
 
-from ..subject import Subject
+from ..subject import Job, Subject
 
 SUBJECT = Subject(
     name="epaper",
@@ -9,4 +9,11 @@ SUBJECT = Subject(
     arguments="I, en=P[6], cen=P[7]",
     use="chip.vcom = -2.0; chip.die_temperature",
     has_levels=False,
+    heap_goal=31_000,
+    job=Job(
+        "An e-paper refresh",
+        "from panelpower.epaper import EPaper\npaper = EPaper(chip)",
+        "with paper.refresh(): pass",
+        goal_ms=15,
+    ),
 )
