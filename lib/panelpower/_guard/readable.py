@@ -177,16 +177,12 @@ class Readable(_Base):
         link.fail(OSError("it does not keep what is written"))
 
     def _enable(self, bit: int, pin: "Any" = None) -> None:
-        image, register = self._image, self.ENABLE[0]
-        if pin is not None:
-            self._commit(self.SIZING)
+        if pin is None:
+            self._link.raised &= self._image[self.ENABLE[0]]
+            self._image[self.ENABLE[0]] |= bit
+        self._commit(self.SIZING)
         self._require_intact()
         drive(pin, True)
-        if pin is None:
-            self._link.raised &= image[register]
-            image[register] |= bit
-        self._commit(self.WATCHED)
-        self._require_intact()
 
     def _require_intact(self) -> None:
         """Raise if it has reset, or has been switched off."""
