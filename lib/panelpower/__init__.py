@@ -32,6 +32,9 @@ def load(
     Without `board`, the module `board_config` supplies it. `buses` has, by their names in the
     board, buses that the program has opened itself and that stay its own. `port` stands in for
     the runtime's buses and pins, as a `panelpower_sim.Bench` does.
+
+    A mistake in the board raises ConfigError before anything is touched. A chip that does not
+    answer raises BusError, and the others are left off and released.
     """
     from .rig._loader import build
 

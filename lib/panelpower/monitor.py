@@ -36,7 +36,9 @@ if TYPE_CHECKING:
 
 
 Event = namedtuple("Event", ("ticks_ms", "chip", "kind", "what"))
-"""`kind` is "fault", "cleared" or "action"."""
+"""What has changed, and when. `chip` is its name, `kind` is "fault", "cleared" or "action", and
+`what` names the fault or the action.
+"""
 
 _SILENT = const(0x20000000)  # beyond every chip's own bits
 _NAP_MS = const(10)
@@ -135,9 +137,24 @@ class _Watch:
 class Monitor:
     """Call `poll()` often, or await `run()`.
 
-    `rig` is a rig, or drivers that were built by hand: one, a list, or a dict by name. `callback`
-    gets each Event, after the monitor has acted. `watchdog` is anything with `feed()`. `settings`
-    override the board file's "monitor".
+    The keywords from `on_fault` on override the board file's "monitor". Times may be up to an hour.
+
+    :param rig: A rig, or guarded drivers that were built by hand: one, a list in the order that
+        they come up, or a dict, whose names give that order.
+    :param callback: Is given each `Event`, after the monitor has acted.
+    :param watchdog: Anything with `feed()`.
+    :param on_fault: The policy for a serious fault: "report", "chip_off", "all_off" (the default)
+        or "retry".
+    :param on_warning: The policy for a fault that the chip runs on through. "report" by default.
+    :param interval_ms: How often each chip is read. 100 by default.
+    :param refresh_ms: How often a chip that cannot be read is sent its levels. 1000 by default.
+    :param retries: How often "retry" tries: 0 to 100, and 3 by default.
+    :param retry_ms: The pause before each retry. 1000 by default.
+    :param derate_percent: The share of each level that a hot backlight keeps: 1 to 100, and 50 by
+        default.
+    :param cool_ms: How long after its last thermal warning it has them back. 10,000 by default.
+    :param watchdog_ms: Starts the controller's watchdog with this timeout, 1000 to 8000.
+    :param log_size: How many events `log` keeps: 1 to 1000, and 16 by default.
     """
 
     def __init__(
@@ -357,7 +374,7 @@ class Monitor:
 
 
 def _named(rig: "Any") -> "list[tuple[str, Driver]]":
-    if isinstance(rig, Driver):
+    if hasattr(rig, "SETTINGS"):  # one driver, of either tier
         rig = [rig]
     if isinstance(rig, (list, tuple)):
         chips = [(getattr(chip, "label", ""), chip) for chip in rig]
@@ -366,7 +383,7 @@ def _named(rig: "Any") -> "list[tuple[str, Driver]]":
         chips = [(name, rig[name]) for name in (sorted(rig) if isinstance(rig, dict) else rig)]
     for _, chip in chips:
         if not isinstance(chip, Driver):
-            raise TypeError("a Monitor watches a rig or drivers, not %r" % (chip,))
+            raise TypeError("a Monitor watches a rig or guarded drivers, not %r" % (chip,))
     if not chips:
         raise ValueError("this rig has no chip to watch")
     return chips

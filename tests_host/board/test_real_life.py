@@ -270,7 +270,7 @@ def test_the_monitor_takes_drivers_that_were_built_by_hand(form):
     name = "lamps" if form is dict else "MAX14521E at 0x78"
     assert monitor.log[0][1:] == (name, "fault", "overtemperature")
     assert (chips["lamps"].is_on, chips["keys"].is_on) == (False, form == "one")
-    with pytest.raises(TypeError, match="a rig or drivers"):
+    with pytest.raises(TypeError, match="a rig or guarded drivers"):
         Monitor([model])
 
 

@@ -22,7 +22,7 @@ ON = const(4)
 def refuse(label: str, name: str, allowed: str, value: object, is_typed: bool) -> Exception:
     """The error to raise for a bad value. It `is_typed` if its type is not the cause."""
     text = ("%s: %s must be %s, not %r" % (label, name, allowed, value)).lstrip(": ")
-    return ValueError(text) if is_typed else TypeError(text + ", a " + type(value).__name__)
+    return ValueError(text) if is_typed else TypeError(text + ", of type " + type(value).__name__)
 
 
 def number(

@@ -54,7 +54,9 @@ class Levels(_Base):
 
     @property
     def auto_write(self) -> bool:
-        """Whether a change of levels is sent at once, or held back until `show()` or `on()`."""
+        """Whether a change of levels is sent at once, as by default, or is held back until
+        `show()` or `on()`.
+        """
         return self._auto_write
 
     @auto_write.setter
@@ -66,7 +68,9 @@ class Levels(_Base):
 
     @property
     def levels(self) -> "tuple[int, ...]":
-        """Every channel's level, 0 to `max_level`. Takes any sequence, as one update."""
+        """Every channel's level, from the default of 0 to `max_level`. It takes any sequence, as
+        one update.
+        """
         return tuple(self._levels)
 
     @levels.setter
@@ -89,7 +93,9 @@ class Levels(_Base):
 
     @property
     def brightness(self) -> float:
-        """0.0 (dark) to 1.0, linear. Writing fills every channel; reading gives the highest."""
+        """0.0 (dark) to 1.0, linear. Assigning it gives every channel that level, and does not
+        scale a pattern as a NeoPixel strip's does. Reading it gives the highest.
+        """
         return max(self._levels) / self._max_level
 
     @brightness.setter

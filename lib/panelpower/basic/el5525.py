@@ -39,9 +39,9 @@ class EL5525(Levels, Chip):
     :param vref_low: The volts on REFL, 0 to 16.5. Give one value, or one for each chip.
     :param vref_high: The volts on REFH, in the same way.
     :param rest_voltage: What every output has while off, since the chip has no enable. Give the
-        panel's centre voltage. Without it, that is `vref_low`.
+        panel's centre voltage, once or for each chip. Without it, that is `vref_low`.
     :param chips: The length of the chain, 1 to 256. Channels 0 to 17 are on the nearest chip.
-    :param baudrate: The SPI clock, 1 kHz to 5 MHz.
+    :param baudrate: The SPI clock in hertz, from 1 kHz to 5 MHz.
     """
 
     SETTINGS = "levels voltages auto_write"

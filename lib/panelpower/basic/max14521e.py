@@ -62,7 +62,7 @@ class MAX14521E(Levels, RegisterChip):
     ENABLE = (_POWER, 0x01)
     FAULTS = "overtemperature,reset"
     STOPS = 0x03
-    ADVICE = "check the supply and the load, then reset it by RB"
+    ADVICE = "check the supply and the load, then construct it again with rb"
 
     def __init__(
         self,
@@ -121,8 +121,8 @@ class MAX14521E(Levels, RegisterChip):
 
     @property
     def boost_frequency(self) -> int:
-        """The converter's frequency, from 400 kHz to the default of 1.6 MHz. A lower one draws
-        more current through the inductor.
+        """The converter's frequency in hertz, from 400 kHz to the default of 1.6 MHz. A lower one
+        draws more current through the inductor.
         """
         code = self._image[_BOOST]  # Table 10
         return (400_000 if code & 0x10 else 800_000) * (15 + (code & 15)) // 15

@@ -96,7 +96,9 @@ class MAX17135(RegisterChip):
 
     @property
     def vcom(self) -> float:
-        """VCOM in volts, from -0.5 down to -3.05, or to -4.325 on early silicon."""
+        """VCOM in volts, from -0.5 down to -3.05, or to -4.325 on early silicon, in steps of
+        `vcom_step_mv`. Reading it may ask the chip, and so may reading the delays.
+        """
         return self._volts(self._get(DVR))
 
     @vcom.setter
@@ -174,7 +176,9 @@ class MAX17135(RegisterChip):
 
     @property
     def temperature(self) -> float:
-        """The panel's temperature in half degrees Celsius. A bad diode raises FaultError."""
+        """The panel's temperature in half degrees Celsius, up to 127.5. A bad diode raises
+        FaultError.
+        """
         return self._celsius(_PANEL)
 
     @property
@@ -243,8 +247,9 @@ class MAX17135(RegisterChip):
         return self._link.read(FAULT)
 
     def _light_vcom(self) -> None:
-        self._check()
         self._restore()  # some chips may take VCOM only with the rails up
+        self._send()
+        self._check()
         self._enable(0x02, self._cen)
 
     def _power_down(self) -> int:
@@ -272,9 +277,14 @@ class MAX17135(RegisterChip):
             return 0 if self._state > OFF else 0x1000  # a pin holds them on
         return value & ~POK or self._is_up << 8
 
+    def _read_diode(self) -> int:
+        """The faults of the thermometer."""
+        if self._link.read(_PANEL, 0xFFFF) != _BAD_DIODE:
+            return 0
+        self._diode = self._link.sample(STATUS, 6) or self._diode
+        return self._diode << 8
+
     def _read_faults(self) -> int:
-        bits = self._read_rails()
-        if self._link.read(_PANEL, 0xFFFF) == _BAD_DIODE:
-            self._diode = self._link.sample(STATUS, 6) or self._diode
-            bits |= self._diode << 8
-        return bits
+        # With EN high, a chip that has reset comes up again by itself, with its stored VCOM.
+        has_reset = self._is_up and self._link.read(DVR) != self._image[DVR]
+        return self._read_rails() | has_reset << 7 | self._read_diode()

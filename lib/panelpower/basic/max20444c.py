@@ -51,7 +51,7 @@ class MAX20444C(Levels, RegisterChip):
     :param address: 0x68 or 0x6E, by the resistor on FSEN.
     :param en: An output pin on EN, which switches off even on a dead bus.
     :param strings: How many strings are connected, 1 to 4, from OUT1 up.
-    :param iref_ohms: The resistor on IREF, 40 to 70 kΩ.
+    :param iref_ohms: The resistor on IREF in ohms, from 40 to 70 kΩ.
     :param max_current: The LEDs' rating in milliamps, which `current` cannot pass.
     """
 

@@ -30,11 +30,11 @@ class EL5525(Channels, Basic):
     :param vref_low: The volts on REFL, 0 to 16.5. Give one value, or one for each chip.
     :param vref_high: The volts on REFH, in the same way.
     :param rest_voltage: What every output has while off, since the chip has no enable. Give the
-        panel's centre voltage. Without it, that is `vref_low`.
+        panel's centre voltage, once or for each chip. Without it, that is `vref_low`.
     :param chips: The length of the chain, 1 to 256. Channels 0 to 17 are on the nearest chip.
     :param ext_osc: A PWM on EXT_OSC, for `oscillator_frequency`.
     :param osc_select: An output pin on OSC_SELECT.
-    :param baudrate: The SPI clock, 1 kHz to 5 MHz.
+    :param baudrate: The SPI clock in hertz, from 1 kHz to 5 MHz.
     """
 
     KIND = "EL5525"
@@ -111,8 +111,8 @@ class EL5525(Channels, Basic):
 
     @property
     def oscillator_frequency(self) -> int | None:
-        """The refresh clock on EXT_OSC, 1 to 70 kHz, or None for the chip's own 21 kHz. With
-        `ext_osc` it is 21 kHz by default.
+        """The refresh clock on EXT_OSC in hertz, 1 to 70 kHz, or None for the chip's own 21 kHz.
+        With `ext_osc` it is 21 kHz by default.
         """
         return self._pwm.hz if self._pwm else None
 

@@ -92,7 +92,7 @@ class MAX14521E(Readable, Channels, Basic):
 
     @property
     def max_voltage(self) -> float:
-        """The limit that the constructor was given."""
+        """The limit that the constructor was given, in volts peak to peak."""
         return self._max_voltage
 
     @property
@@ -107,9 +107,11 @@ class MAX14521E(Readable, Channels, Basic):
         :param mode: None is no modulation. With "amplitude" and "envelope", AUX sets the voltage,
             sampled once a cycle or followed. With "frequency", AUX is the lamps' clock.
         :param channels: The lamps whose voltage follows AUX. All four by default.
-        :param voltage: Has the `aux` PWM ask for that many volts, up to `max_voltage`.
+        :param voltage: Has the `aux` PWM ask for that many volts, up to `max_voltage`. The PWM
+            then runs at 125 kHz.
         :param divider: What AUX's frequency is divided by: 2, 4, 8 or 16 (the default).
-        :param frequency: Has the `aux` PWM give the lamps that many hertz, 50 to 800.
+        :param frequency: Has the `aux` PWM give the lamps that many hertz, 50 to 800. By default
+            that is the setting `frequency`.
         """
         audio = self._load_audio()
         if self._link:

@@ -39,7 +39,7 @@ class MAX17135(Readable, Driver, Basic):
     also measures the panel's temperature. Every property that can be assigned is also a keyword.
 
     Unless they are given, VCOM and the timing are left as the chip has them, which may be a
-    factory calibration.
+    factory calibration. The dicts of delays can also be edited in place.
 
     :param i2c: The bus, at up to 400 kHz. The address is always 0x48.
     :param en: An output pin on EN, used in place of that bit. It switches off even on a dead bus.
@@ -140,7 +140,7 @@ class MAX17135(Readable, Driver, Basic):
     @property
     def sensor_enabled(self) -> bool:
         """Whether temperatures can be read, as by default. If not, the sensor sleeps while the
-        rails are down, and a missing diode is no fault.
+        rails are down, a missing diode is no fault, and reading a temperature raises StateError.
         """
         return not self._image[ASKED] & 0x08
 
@@ -169,11 +169,18 @@ class MAX17135(Readable, Driver, Basic):
         return self._memory.writes if self._memory else 0
 
     def store_vcom(self, *, confirm: bool = False) -> None:
-        """Make `vcom` the chip's power-up value. **The chip takes 30 such writes in its life.**"""
+        """Make `vcom` the chip's power-up value. **The chip takes 30 such writes in its life.**
+
+        It raises StateError without `confirm=True`, power-good, and a `source_voltage` of 8 V or
+        more. It raises FaultError if the chip refuses, as it may once its memory is used up.
+        """
         self._load_memory().store(self, "vcom", confirm)
 
     def store_timing(self, *, confirm: bool = False) -> None:
-        """Make the timing the chip's power-up one. **The chip takes 3 such writes in its life.**"""
+        """Make the timing the chip's power-up one. **The chip takes 3 such writes in its life.**
+
+        It needs what `store_vcom()` needs.
+        """
         self._load_memory().store(self, "timing", confirm)
 
     def start_store_vcom(self, *, confirm: bool = False) -> None:
@@ -269,7 +276,7 @@ class MAX17135(Readable, Driver, Basic):
         return self._warming.left_ms()
 
     def _read_faults(self) -> int:
-        return Basic._read_faults(self) if self.sensor_enabled else self._read_rails()
+        return self._read_rails() | (self.sensor_enabled and self._read_diode())
 
     def _require_power(self) -> None:
         self._require_intact()

@@ -50,7 +50,7 @@ class MAX20444C(Readable, Channels, Basic):
     :param fltb: An input pin on FLTB.
     :param fsen: A pin on FSEN, for the fail-safe.
     :param strings: How many strings are connected, 1 to 4, from OUT1 up.
-    :param iref_ohms: The resistor on IREF, 40 to 70 kΩ.
+    :param iref_ohms: The resistor on IREF in ohms, from 40 to 70 kΩ.
     :param boost_divider: 1 + R6/R7 of the divider on BSTMON, from 1 to 100, for `measure()`.
     :param max_current: The LEDs' rating in milliamps, which `current` cannot pass.
     """
@@ -129,7 +129,7 @@ class MAX20444C(Readable, Channels, Basic):
 
     @property
     def iref_ohms(self) -> float:
-        """The resistor on IREF."""
+        """The resistor on IREF, in ohms."""
         return self._iref_ohms
 
     @property
@@ -217,7 +217,10 @@ class MAX20444C(Readable, Channels, Basic):
         self._set(MASK, mask)
 
     def clear_faults(self) -> None:
-        """Clear latched faults. If the backlight is on, it goes dark and starts again."""
+        """Clear latched faults. If the backlight is on, it goes dark and starts again.
+
+        Clearing a short to ground needs `en`.
+        """
         off_count, wanted = self.off_count + 1, self.wanted
         self.off()
         if self.read_faults() & _GROUNDED:
@@ -267,9 +270,11 @@ class MAX20444C(Readable, Channels, Basic):
     # "Analog-to-Digital Converter"
 
     def measure(self) -> "Reading":
-        """While on, each string's pulse current in milliamps, and the boost voltage.
+        """While on, a pair: each string's pulse current in milliamps, and the boost voltage.
 
-        A string in low-dim mode gives None, and so does the voltage without `boost_divider`.
+        An open string gives 0. One in low-dim mode gives None, and so does the voltage without
+        `boost_divider`. It waits for the soft start to end, and raises FaultError if the conversion
+        takes more than 100 ms.
         """
         return self._load_adc().measure(self)
 

@@ -61,7 +61,7 @@ class Rig:
         return False
 
     def bus(self, name: str) -> "Any":
-        """The runtime's object for one of the board's buses, to share with other drivers."""
+        """The runtime's object for the board file's bus `name`, to share with other drivers."""
         self._require_claims()
         if name not in self._claims.buses:
             from ._buses import open_bus
