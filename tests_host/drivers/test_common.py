@@ -11,6 +11,7 @@ from panelpower import StateError
 from panelpower.rig._board import driver_of
 from panelpower_sim import Bench, model_class
 from support.lab import KINDS, LIGHTS, READABLE, WITH_CHANNELS, board_of, entry, light
+from support.tiers import basic_driver, on_both_tiers
 
 NAN = float("nan")
 SETTINGS = {kind: driver_of(kind).SETTINGS for kind in KINDS}
@@ -51,14 +52,18 @@ SAMPLES = {
     ],
 }
 CASES = [
-    pytest.param(kind, *row[:2], row[2:], id=f"{kind}-{row[0]}")
+    pytest.param(tier, kind, *row[:2], row[2:], id=f"{tier}-{kind}-{row[0]}")
     for kind in KINDS
     for row in SAMPLES[kind]
+    for tier in ("guarded", "basic")
+    if tier == "guarded" or row[0] in basic_driver(kind).SETTINGS.split()
 ]
 
 
 def settings_of(chip, kind):
-    return {name: getattr(chip, name) for name, *_ in SAMPLES[kind]}
+    return {
+        name: getattr(chip, name) for name, *_ in SAMPLES[kind] if name in chip.SETTINGS.split()
+    }
 
 
 def single(value, bits=32):
@@ -79,22 +84,24 @@ def test_the_samples_cover_every_setting(kind):
     assert all(hasattr(chip, name) for name in SETTINGS[kind].split())
 
 
-@pytest.mark.parametrize(("kind", "name", "good", "bad"), CASES)
-def test_a_setting_disturbs_no_other_and_is_read_back(lab, kind, name, good, bad):
+@pytest.mark.parametrize(("tier", "kind", "name", "good", "bad"), CASES)
+def test_a_setting_disturbs_no_other_and_is_read_back(lab, tier, kind, name, good, bad):
     chip, _ = lab.chip(kind)
     before = settings_of(chip, kind)
     sent = lab.traffic(lambda: setattr(chip, name, good))
     after = settings_of(chip, kind)
     assert [key for key in before if before[key] != after[key]] == [name]
-    if sent and chip.FAULTS:  # it is read back, which also shows that no write has enabled it
+    if sent and tier == "guarded" and chip.FAULTS:  # which also shows that it is not enabled
         assert " R " in sent[-1]
     by_keyword, _ = lab.chip(kind, **{name: good})
     assert settings_of(by_keyword, kind) == after
 
 
+@on_both_tiers
 @pytest.mark.parametrize("kind", KINDS)
 def test_settings_that_share_a_register_keep_each_other(lab, kind):
-    everything = {row[0]: row[1] for row in SAMPLES[kind]}
+    names = settings_of(lab.chip(kind)[0], kind)
+    everything = {row[0]: row[1] for row in SAMPLES[kind] if row[0] in names}
     alone = {
         name: getattr(lab.chip(kind, **{name: good})[0], name) for name, good in everything.items()
     }
@@ -108,7 +115,7 @@ def test_settings_that_share_a_register_keep_each_other(lab, kind):
 
 
 @pytest.mark.parametrize("bits", [32, 30])
-@pytest.mark.parametrize(("kind", "name", "good", "bad"), CASES)
+@pytest.mark.parametrize(("tier", "kind", "name", "good", "bad"), CASES)
 def test_writing_back_what_was_read_changes_nothing(lab, kind, name, good, bad, bits):
     chip, _ = lab.chip(kind, **{name: good})
     chip.on()
@@ -150,7 +157,7 @@ def test_every_step_survives_single_precision(kind, name, values, options, bits)
         assert getattr(chip, name) == step
 
 
-@pytest.mark.parametrize(("kind", "name", "good", "bad"), CASES)
+@pytest.mark.parametrize(("tier", "kind", "name", "good", "bad"), CASES)
 def test_a_bad_value_sends_and_changes_nothing(lab, kind, name, good, bad):
     chip, _ = lab.chip(kind)
     before = (settings_of(chip, kind), lab.bench.transfers)
@@ -234,6 +241,7 @@ def every_switch():
                 yield pytest.param(kind, {name: value}, id=f"{kind}-{name}-{value}")
 
 
+@on_both_tiers
 @pytest.mark.parametrize("pins", [True, False])
 @pytest.mark.parametrize(("kind", "switches"), list(every_switch()))
 def test_a_whole_life_with_every_unconfirmed_behaviour(lab, kind, switches, pins):
@@ -319,6 +327,7 @@ class TestChannels:
             assert list(chip) == expected == list(model.levels)
         assert (chip[-1], chip[1:3]) == (15, tuple(expected[1:3]))
 
+    @on_both_tiers
     @pytest.mark.parametrize(
         "make", [list, tuple, bytes, memoryview, lambda data: array.array("H", list(data))]
     )
@@ -328,6 +337,7 @@ class TestChannels:
         chip.levels = make(bytes([12] * len(chip)))
         assert chip.levels == (12,) * len(chip) == tuple(model.levels)
 
+    @on_both_tiers
     def test_numpy_integers(self, lab, kind):
         numpy = pytest.importorskip("numpy")
         chip, _ = lab.chip(kind)
@@ -336,6 +346,7 @@ class TestChannels:
         assert [type(level) for level in chip.levels[:2]] == [int, int]
         assert chip.levels[:2] == (12, 13)
 
+    @on_both_tiers
     def test_held_back_until_show(self, lab, kind):
         chip, model = lab.chip(kind, auto_write=False)
         chip.on()
@@ -350,7 +361,8 @@ class TestChannels:
         chip.auto_write = False
         assert lab.traffic(lambda: chip.__setitem__(0, 10)) == []
 
-    def test_bad_levels(self, lab, kind):
+    @on_both_tiers
+    def test_bad_levels(self, lab, tier, kind):
         chip, _ = lab.chip(kind)
         chip.on()
         count, top, before = len(chip), chip.max_level, lab.bench.transfers
@@ -370,9 +382,10 @@ class TestChannels:
             with pytest.raises(error, match=f"0 to {top}"):
                 chip.levels = [12] * (count - 1) + [level]
         for index, error in [(count, IndexError), (-count - 1, IndexError), (1.0, TypeError)]:
-            with pytest.raises(error, match=f"0 to {count - 1}"):
+            text = f"0 to {count - 1}" if tier == "guarded" else "list"  # which has the levels
+            with pytest.raises(error, match=text):
                 chip[index] = 1
-            with pytest.raises(error, match=f"0 to {count - 1}"):
+            with pytest.raises(error, match=text):
                 _ = chip[index]
         for levels in (
             [1] * (count - 1),
@@ -388,6 +401,7 @@ class TestChannels:
         assert (chip.levels, lab.bench.transfers) == ((0,) * count, before)
 
 
+@on_both_tiers
 @pytest.mark.parametrize("kind", LIGHTS)
 def test_brightness(lab, kind):
     chip, _ = lab.chip(kind)

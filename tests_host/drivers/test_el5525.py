@@ -4,6 +4,7 @@ from pytest import approx
 import panelpower
 from panelpower import BusError, ConfigError, StateError, selftest
 from support.lab import board_of, entry
+from support.tiers import on_both_tiers
 
 KIND = "EL5525"
 
@@ -15,6 +16,7 @@ def selected_frames(lab, action):
     return [bytes(transfer.sent).hex() for transfer in lab.bench.log[first + 1 :]]
 
 
+@on_both_tiers
 @pytest.mark.parametrize(
     ("channel", "level", "word"),
     [
@@ -33,6 +35,7 @@ def test_table_3(lab, channel, level, word):
     assert model.levels[channel] == level
 
 
+@on_both_tiers
 def test_equation_1(lab):
     chip, model = lab.chip(KIND)
     chip.set_voltage(0, 7.5)
@@ -72,6 +75,7 @@ def test_a_chain_with_references_for_each_chip(lab):
     assert list(model.levels) == list(chip.levels)
 
 
+@on_both_tiers
 def test_a_chain_takes_as_many_frames_as_its_busiest_chip(lab):
     chip, model = lab.chip(KIND, chips=3, auto_write=False, levels=range(300, 354))
     chip.on()
@@ -148,6 +152,7 @@ def test_a_tied_osc_select_cannot_change_sides(lab, pins, hz):
     assert (lab.bench.net(20).duty > 0) == (pins == "EXT_OSC")
 
 
+@on_both_tiers
 def test_it_has_no_brightness(lab):
     chip, _ = lab.chip(KIND)
     assert not hasattr(chip, "brightness")
@@ -155,11 +160,13 @@ def test_it_has_no_brightness(lab):
         chip.brightness = 1.0
 
 
+@on_both_tiers
 def test_the_clock_runs_from_the_constructor_on(lab):
     _, model = lab.chip(KIND, "EXT_OSC")
     assert model.oscillator_frequency == approx(21_000, rel=0.01)
 
 
+@on_both_tiers
 def test_on_restores_a_chip_that_reset_unnoticed(lab):
     chip, model = lab.chip(KIND, False, switches={"power_up_level": 512})
     model.power_cycle()
@@ -189,6 +196,7 @@ def test_off_is_the_rest_voltage_from_the_constructor_on(lab):
     assert (set(model.voltages), min(seen), chip[0]) == ({7.5}, 512, 900)
 
 
+@on_both_tiers
 @pytest.mark.parametrize(("rest", "levels"), [(8, (1023, 0)), ([6, 11], (512, 768))])
 def test_each_chip_of_a_chain_has_its_rest_level(lab, rest, levels):
     _, model = lab.chip(KIND, chips=2, vref_low=[4, 8], vref_high=[8, 12], rest_voltage=rest)

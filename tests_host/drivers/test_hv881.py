@@ -6,10 +6,12 @@ import panelpower
 from panelpower import BusError, StateError, selftest
 from panelpower.hv881 import HV881
 from support.lab import board_of, entry
+from support.tiers import on_both_tiers
 
 KIND = "HV881"
 
 
+@on_both_tiers
 def test_lamp_1_is_the_low_nibble_of_byte_0(lab):
     chip, model = lab.chip(KIND)
     chip.on()
@@ -18,6 +20,7 @@ def test_lamp_1_is_the_low_nibble_of_byte_0(lab):
     assert list(model.duties) == pytest.approx([level / 15 for level in range(16)])
 
 
+@on_both_tiers
 def test_nothing_is_sent_while_en_is_low(lab):
     chip, model = lab.chip(KIND)
     chip.fill(7)
@@ -29,6 +32,7 @@ def test_nothing_is_sent_while_en_is_low(lab):
     assert lab.traffic(chip.off) == []
 
 
+@on_both_tiers
 def test_without_en_off_is_level_0(lab):
     chip, model = lab.chip(KIND, False, switches={"power_up_level": 15}, brightness=1.0)
     assert max(model.levels) == 0
@@ -196,6 +200,7 @@ def test_on_waits_for_the_chip_to_wake(lab, wake_us):
     assert wake_us <= lab.bench.now_us - start < wake_us + 1500
 
 
+@on_both_tiers
 def test_a_chip_that_never_wakes_has_en_lowered_again(lab):
     chip, model = lab.chip(KIND)
     model.unplug()

@@ -7,6 +7,7 @@ import panelpower
 from panelpower import BusError, FaultError, StateError
 from panelpower.max14521e import MAX14521E
 from panelpower_sim import Bench
+from support.tiers import on_both_tiers
 
 KIND = "MAX14521E"
 
@@ -18,6 +19,7 @@ def test_four_addresses(lab, address):
     assert (chip.address, tuple(model.levels)) == (address, (1, 2, 3, 4))
 
 
+@on_both_tiers
 def test_four_levels_are_a_burst_and_the_update_command(lab):
     chip, _ = lab.chip(KIND, ramp_ms=62.5)
     chip.on()
@@ -26,6 +28,7 @@ def test_four_levels_are_a_burst_and_the_update_command(lab):
     assert lab.traffic(lambda: chip.__setitem__(2, 0)) == ["W 78: 08 20", "W 78: 0A 00"]
 
 
+@on_both_tiers
 @pytest.mark.parametrize(("level", "low", "high"), [(8, 66, 90), (16, 136, 172), (31, 268, 320)])
 def test_voltages_of_the_electrical_table(lab, level, low, high):
     chip, model = lab.chip(KIND)
@@ -36,6 +39,7 @@ def test_voltages_of_the_electrical_table(lab, level, low, high):
     assert model.voltages == approx(chip.voltages)
 
 
+@on_both_tiers
 @pytest.mark.parametrize(
     ("hz", "code"),
     [(50, 0x00), (100, 0x40), (181, 0x73), (200, 0x80), (399, 0xC0), (540, 0xD6), (800, 0xFF)],
@@ -53,6 +57,7 @@ TABLE_10 = {
 }
 
 
+@on_both_tiers
 def test_table_10_boost_frequency(lab):
     chip, model = lab.chip(KIND)
     assert model.registers[0x04] == 0x0F
@@ -63,6 +68,7 @@ def test_table_10_boost_frequency(lab):
             assert chip.boost_frequency == approx(khz * 1000, abs=500)
 
 
+@on_both_tiers
 @pytest.mark.parametrize(
     ("name", "register", "table"),
     [
@@ -78,6 +84,7 @@ def test_tables_5_to_9(lab, name, register, table):
         assert (model.registers[register], getattr(chip, name)) == (code, value)
 
 
+@on_both_tiers
 def test_table_14_ramps(lab):
     chip, model = lab.chip(KIND, levels=[5] * 4)
     for code, ms in enumerate((0, 62.5, 125, 250, 500, 750, 1000, 2000)):
@@ -226,6 +233,7 @@ def test_any_revision_will_do(lab):
     assert chip.revision == 3
 
 
+@on_both_tiers
 def test_a_failed_switch_off_uses_rb(lab):
     chip, model = lab.chip(KIND, brightness=1.0)
     chip.on()
@@ -254,6 +262,7 @@ def test_a_new_aux_voltage_does_not_drop_out_of_the_mode(lab):
     assert [line for line in sent if " R " not in line] == ["W 78: 05 02"]
 
 
+@on_both_tiers
 def test_on_restores_a_chip_that_reset_unnoticed(lab):
     chip, model = lab.chip(KIND, brightness=1.0)
     model.power_cycle()
@@ -261,6 +270,7 @@ def test_on_restores_a_chip_that_reset_unnoticed(lab):
     assert (model.boost_frequency, model.energized) == (1_600_000, True)
 
 
+@on_both_tiers
 def test_a_chip_that_is_off_for_no_reason_has_reset(lab):
     chip, _ = lab.chip(KIND)
     chip.on()
@@ -296,6 +306,7 @@ def test_rb_is_low_for_a_while_and_again_if_no_chip_answers(lab):
     assert (rb.level, 60_000 <= lab.bench.now_us - start < 70_000) == (0, True)
 
 
+@on_both_tiers
 def test_the_constructor_resets_the_chip_by_rb(lab):
     lab.style = "machine"  # which leaves RB high from one program to the next
     _, model = lab.chip(KIND)
@@ -307,6 +318,7 @@ def test_the_constructor_resets_the_chip_by_rb(lab):
 EITHER_WAY = pytest.mark.parametrize("acts", [True, False], ids=["acts off", "acts only on"])
 
 
+@on_both_tiers
 @EITHER_WAY
 @pytest.mark.parametrize("pins", [True, False])
 def test_on_gives_the_new_levels_and_never_the_old(lab, acts, pins):
@@ -320,6 +332,7 @@ def test_on_gives_the_new_levels_and_never_the_old(lab, acts, pins):
     assert max(seen) == min(model.voltages) == approx(29, abs=0.1)
 
 
+@on_both_tiers
 @EITHER_WAY
 @pytest.mark.parametrize("skip", range(2))
 def test_no_flash_after_a_switch_off_that_failed(lab, acts, skip):
@@ -335,6 +348,7 @@ def test_no_flash_after_a_switch_off_that_failed(lab, acts, skip):
     assert max(seen) == approx(29, abs=0.1)
 
 
+@on_both_tiers
 @EITHER_WAY
 def test_no_flash_of_what_an_earlier_program_left_lit(lab, acts):
     chip, model = lab.chip(KIND, False, switches={"updates_while_off": acts}, brightness=1.0)
@@ -360,6 +374,7 @@ def test_on_and_wait_off_take_the_ramp_of_the_slowest_lamp(lab, acts, ms):
     assert chip.poll_off()
 
 
+@on_both_tiers
 def test_on_waits_again_after_a_reset(lab):
     chip, model = lab.chip(KIND, ramp_ms=500, brightness=1.0)
     chip.on()

@@ -4,6 +4,7 @@ from pytest import approx
 import panelpower
 from panelpower import BusError, FaultError, StateError
 from support.lab import board_of, entry
+from support.tiers import on_both_tiers
 
 KIND = "MAX17135"
 WIRINGS = [True, False, "EN", "CEN"]
@@ -18,6 +19,7 @@ LATCHING = [
 ]
 
 
+@on_both_tiers
 @pytest.mark.parametrize(
     ("volts", "code"), [(-0.5, 0x00), (-0.51, 0x01), (-1.77, 0x7F), (-3.04, 0xFE), (-3.05, 0xFF)]
 )
@@ -26,12 +28,14 @@ def test_dvr_table(lab, volts, code):
     assert (model.registers[0x08], chip.vcom) == (code, volts)
 
 
+@on_both_tiers
 @pytest.mark.parametrize(("volts", "code"), [(5, 0), (6.2, 1), (15, 0x0A), (16, 0x0B), (17, 0x0C)])
 def test_hvinp_table(lab, volts, code):
     chip, model = lab.chip(KIND, source_voltage=volts)
     assert (model.registers[0x0B], chip.source_voltage) == (code, round(volts))
 
 
+@on_both_tiers
 def test_conversion_rate_table(lab):
     chip, model = lab.chip(KIND)
     assert chip.conversion_rate == 1
@@ -40,6 +44,7 @@ def test_conversion_rate_table(lab):
         assert (model.registers[0x0F], chip.conversion_rate) == (code, rate)
 
 
+@on_both_tiers
 @pytest.mark.parametrize("low_bits", [0, 127])
 def test_temperature_table(lab, low_bits):
     chip, model = lab.chip(KIND, switches={"temperature_low_bits": low_bits})
@@ -59,6 +64,7 @@ def test_timing_registers(lab):
     assert model.registers[0x11] == 99
 
 
+@on_both_tiers
 def test_a_factory_calibration_is_kept(lab):
     stored = {"stored_dvr": 0x99, "stored_timing": (2, 1, 10, 12, 1, 2, 10, 8)}
     chip, model = lab.chip(KIND, hardware=stored, power_up_ms={"NEG": 0})
@@ -97,6 +103,7 @@ def test_vcom_enabled(lab, pins):
     assert not model.vcom_enabled
 
 
+@on_both_tiers
 @pytest.mark.parametrize("pins", WIRINGS)
 def test_off_never_sets_an_enable_bit(lab, pins):
     chip, _ = lab.chip(KIND, pins)
@@ -152,6 +159,7 @@ def test_rails_that_stop_for_no_reason(lab):
     assert chip.faults == ("power not good",)
 
 
+@on_both_tiers
 def test_source_voltage_changes_only_while_off(lab):
     chip, _ = lab.chip(KIND)
     chip.on()
@@ -160,6 +168,7 @@ def test_source_voltage_changes_only_while_off(lab):
         chip.source_voltage = 16
 
 
+@on_both_tiers
 @pytest.mark.parametrize("pins", [True, False])
 @pytest.mark.parametrize("fault", LATCHING)
 def test_every_fault_bit(lab, fault, pins):
@@ -173,6 +182,7 @@ def test_every_fault_bit(lab, fault, pins):
     assert not (chip.is_on or model.enabled)
 
 
+@on_both_tiers
 @pytest.mark.parametrize("toggling_clears", [True, False])
 def test_recovery_from_a_fault(lab, toggling_clears):
     chip, model = lab.chip(KIND, vcom=-2, switches={"enable_clears_fault": toggling_clears})
@@ -281,6 +291,7 @@ def test_the_rails_of_an_earlier_program_go_down_before_they_come_up(lab):
     assert bench["it"].power_good
 
 
+@on_both_tiers
 def test_a_dead_bus_still_drops_both_pins(lab):
     chip, model = lab.chip(KIND)
     chip.on()
@@ -376,6 +387,7 @@ def test_rails_that_fall_during_a_store_are_reported(lab):
         chip.store_vcom(confirm=True)
 
 
+@on_both_tiers
 def test_the_hottest_reading_is_no_bad_diode(lab):
     chip, model = lab.chip(KIND)
     model.temperature = 127.5

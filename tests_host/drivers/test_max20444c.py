@@ -4,6 +4,7 @@ from pytest import approx
 import panelpower
 from panelpower import BusError, FaultError, StateError
 from support.lab import board_of, entry
+from support.tiers import on_both_tiers
 
 KIND = "MAX20444C"
 FPWM = (153, 203, 305, 610, 980, 1220, 1401, 1634)
@@ -26,6 +27,7 @@ def test_both_addresses(lab, address, revision):
     assert (chip.address, chip.revision, model.energized) == (address, revision, True)
 
 
+@on_both_tiers
 def test_all_18_bits_in_one_transfer(lab):
     chip, model = lab.chip(KIND, pwm_frequency=153)
     chip.on()
@@ -37,6 +39,7 @@ def test_all_18_bits_in_one_transfer(lab):
     assert lab.traffic(lambda: chip.__setitem__(1, 0x1555A)) == ["W 68: 07 56"]
 
 
+@on_both_tiers
 @pytest.mark.parametrize("auto_increment", [False, "refused"])
 def test_single_writes_without_auto_increment(lab, auto_increment):
     chip, model = lab.chip(KIND, switches={"auto_increment": auto_increment})
@@ -45,6 +48,7 @@ def test_single_writes_without_auto_increment(lab, auto_increment):
     assert tuple(model.levels) == (0x401, 0, 0, 0)
 
 
+@on_both_tiers
 @pytest.mark.parametrize("auto_write", [True, False])
 def test_the_shortest_pulse(lab, auto_write):
     chip, _ = lab.chip(KIND, auto_write=auto_write)
@@ -52,6 +56,7 @@ def test_the_shortest_pulse(lab, auto_write):
     assert chip.levels == (0, 10, 10, 11)
 
 
+@on_both_tiers
 def test_iset_with_49k9(lab):
     chip, model = lab.chip(KIND)
     assert chip.current == 45
@@ -60,6 +65,7 @@ def test_iset_with_49k9(lab):
         assert (model.registers[0x02] & 0x0F, chip.current) == (code, 45 + 5 * code)
 
 
+@on_both_tiers
 def test_table_2_iset_with_45k3(lab):
     chip, model = lab.chip(KIND, iref_ohms=45_300)
     table = (50, 55, 61, 66, 72, 77, 83, 88, 94, 99, 105, 110, 116, 121, 127, 132)
@@ -68,6 +74,7 @@ def test_table_2_iset_with_45k3(lab):
         assert (model.registers[0x02] & 0x0F, round(chip.current)) == (code, milliamps)
 
 
+@on_both_tiers
 @pytest.mark.parametrize(
     ("limits", "highest", "step"),
     [
@@ -84,6 +91,7 @@ def test_the_current_never_passes_a_limit(lab, limits, highest, step):
         chip.current = highest + 0.3
 
 
+@on_both_tiers
 @pytest.mark.parametrize("periods", ["binary", "nominal"])
 def test_fpwm_keeps_the_brightness_and_full_is_always_on(lab, periods):
     chip, model = lab.chip(KIND, switches={"periods": periods})
@@ -97,6 +105,7 @@ def test_fpwm_keeps_the_brightness_and_full_is_always_on(lab, periods):
         assert (chip[2] >= 10, chip[3]) == (True, 0)
 
 
+@on_both_tiers
 def test_the_step_between_two_frequencies_is_never_brighter(lab):
     chip, model = lab.chip(KIND, brightness=0.05)
     chip.on()
@@ -134,6 +143,7 @@ def test_register_tables(lab, name, register, table):
         assert (model.registers[register], getattr(chip, name)) == (code, value)
 
 
+@on_both_tiers
 @pytest.mark.parametrize(("strings", "code"), [(4, 0b0000), (3, 0b1000), (2, 0b1100), (1, 0b1110)])
 def test_the_highest_strings_are_disabled(lab, strings, code):
     chip, model = lab.chip(KIND, strings=strings, brightness=1.0)
@@ -156,6 +166,7 @@ def test_brightness_in_all_four_modes(lab, mode):
     assert lab.bench.net(14).duty == 0
 
 
+@on_both_tiers
 @pytest.mark.parametrize("brightness", [0, 0.3])
 def test_changing_modes_while_on(lab, brightness):
     chip, model = lab.chip(KIND, current=100, strings=3, brightness=brightness)
@@ -239,6 +250,7 @@ def test_the_shortest_external_pulse_is_500_ns(lab):
     assert 500e-9 <= lab.bench.net(14).duty / 100 < 700e-9
 
 
+@on_both_tiers
 def test_phase_shift_changes_only_while_off(lab):
     chip, _ = lab.chip(KIND)
     chip.on()
@@ -322,6 +334,7 @@ def test_faults_that_keep_it_dark(lab, fault):
     assert (chip.faults, model.energized) == ((), True)
 
 
+@on_both_tiers
 def test_on_restarts_a_latched_boost_but_does_not_blink_a_healthy_one(lab):
     chip, model = lab.chip(KIND, brightness=0.5)
     chip.on()
@@ -440,6 +453,7 @@ def test_a_reset_as_it_is_enabled_is_met_at_once(lab):
     assert not model.enabled
 
 
+@on_both_tiers
 def test_hybrid_mode_never_sees_an_on_time_of_zero(lab):
     chip, model = lab.chip(KIND, strings=2)
     chip.on()

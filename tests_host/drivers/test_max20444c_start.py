@@ -5,6 +5,7 @@ from pytest import approx
 
 from panelpower import FaultError, StateError
 from panelpower.monitor import Monitor
+from support.tiers import on_both_tiers
 
 KIND = "MAX20444C"
 # The highest LED voltage that stays under the overvoltage limit, 1.23 V on BSTMON.
@@ -30,6 +31,7 @@ def test_on_returns_with_the_strings_lit(lab, settings):
     assert model.boost_voltage == approx(1.22 * 24)
 
 
+@on_both_tiers
 @pytest.mark.parametrize(("brightness", "ms"), [(0, 57), (0.1, 57 + 320), (1, 57 + 650)])
 def test_on_waits_no_longer_than_equation_3_allows(lab, brightness, ms):
     chip, _ = lab.chip(KIND, brightness=brightness)
@@ -62,6 +64,7 @@ def test_measure_waits_for_start_on(lab):
     assert chip.measure()[0] == (45,) * 4
 
 
+@on_both_tiers
 @pytest.mark.parametrize(
     ("ground_check", "pins"), [("EN", "EN"), ("ENA", "EN"), ("ENA", False)], ids=str
 )
@@ -122,6 +125,7 @@ def test_hybrid_dimming_widens_the_range(lab, threshold, internal, external):
     assert chip.levels == (10,) * 4
 
 
+@on_both_tiers
 def test_a_level_gives_the_same_light_with_and_without_hybrid_dimming(lab):
     chip, model = lab.chip(KIND, levels=[10] * 4)
     chip.on()

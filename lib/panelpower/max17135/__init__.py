@@ -8,7 +8,7 @@ from ..basic import max17135 as basic
 from ..basic._chip import OFF, drive
 from ..basic._registers import ALL
 from ..basic.max17135 import ASKED, CONFIG, CONVERSION_MS, DVR, FAULT, HVINP, POK, RATE, T1, T8
-from ..errors import StateError
+from ..errors import FaultError, StateError
 from ..port.clock import Deadline
 
 TYPE_CHECKING = const(False)
@@ -289,7 +289,7 @@ class MAX17135(Readable, Driver, Basic):
         self._commit(ALL)
         try:
             self._require_power()
-        except BaseException:
+        except FaultError:
             self._give_up()
             raise
 
