@@ -43,8 +43,6 @@ def test_a_monitor_stays_silent_through_fades(guarded, kind, switches):
                 model.bench.advance(ms=10)
                 assert not monitor.poll()
     assert (model.energized, model.levels[0]) == (True, round(0.4 * chip.max_level))
-    if switches.get("auto_increment") == "refused" and chip.disturbances:
-        pytest.xfail("the driver counts each refusal of its trial burst as a disturbance")
     assert chip.disturbances == 0
 
 

@@ -162,7 +162,6 @@ def test_a_slow_start_does_not_cut_the_ramp_short(rig, bench):
 @pytest.mark.parametrize("begun_by", ["start_on", "a level"])
 def test_a_fade_out_takes_over_a_ramp_that_the_program_began(rig, bench, begun_by, ms):
     lamps = rig.lamps
-    fader = Fader(lamps)
     lamps.ramp_ms = 2000
     if begun_by == "a level":
         lamps.on()
@@ -172,7 +171,7 @@ def test_a_fade_out_takes_over_a_ramp_that_the_program_began(rig, bench, begun_b
     bench.advance(ms=400)
     volts = []
     bench.every(lambda: volts.append(bench["lamps"].voltages[0]), us=500)
-    fader.to(0, ms)
+    Fader(lamps).to(0, ms)
     assert volts[2] == pytest.approx(max(volts), abs=1) == pytest.approx(0.2 * TOP_VOLTS, abs=1)
     assert (bench["lamps"].voltages, lamps.ramp_ms) == ((0,) * 4, (2000,) * 4)
 
