@@ -43,7 +43,7 @@ class EPaper:
         thermometer: "Callable[[], float] | None" = None,
     ) -> None:
         if not hasattr(supply, "vcom_step_mv"):
-            raise TypeError("EPaper needs a MAX17135, not %r" % (supply,))
+            raise TypeError("EPaper needs a guarded MAX17135, not %r" % (supply,))
         if thermometer is not None and not callable(thermometer):
             raise TypeError("thermometer must be a function, not %r" % (thermometer,))
         self._supply = supply

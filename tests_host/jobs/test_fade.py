@@ -318,7 +318,7 @@ def test_a_bad_value_sends_nothing_and_leaves_the_running_fade(rig, bench, call,
 
 @pytest.mark.parametrize("name", ["gamma", "epaper"])
 def test_only_lights_fade(rig, name):
-    with pytest.raises(TypeError, match="a chip that has a brightness"):
+    with pytest.raises(TypeError, match="a guarded driver that has a brightness"):
         Fader(rig[name])
 
 

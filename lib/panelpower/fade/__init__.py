@@ -39,8 +39,10 @@ class Fader:
     def __init__(
         self, chip: "Channels", *, frame_ms: int = 20, hardware_ramps: bool = True
     ) -> None:
-        if not hasattr(chip, "brightness"):
-            raise TypeError("a Fader needs a chip that has a brightness, not %r" % (chip,))
+        if not (hasattr(chip, "brightness") and hasattr(chip, "clock")):
+            raise TypeError(
+                "a Fader needs a guarded driver that has a brightness, not %r" % (chip,)
+            )
         if type(hardware_ramps) is not bool:
             raise TypeError("hardware_ramps must be True or False")
         self._chip = chip
