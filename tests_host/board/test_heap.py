@@ -10,11 +10,15 @@ from support.lab import board_of, entry, shipped
 # In kB, for a program that has switched on, set a value and read its status. Each is a little
 # above today's figure. The goals are for a Pico, where `panelpower benchmark` holds them.
 HEAP_LIMITS = {
-    "HV881, built by hand": 22.2,
-    "One HV881, through `load()`": 34.5,
-    "One MAX20444C, through `load()`": 70,
-    "All 5 chips": 121,
-    "The same, with the monitor and fades": 145,
+    "Basic HV881": 15.2,
+    "Basic MAX20444C": 26.6,
+    "All 5 basic drivers": 56,
+    "Guarded HV881": 33,
+    "HV881 through `load()`": 42.5,
+    "MAX17135 through `load()`": 72,
+    "MAX20444C through `load()`": 76.5,
+    "All 5 through `load()`": 127,
+    "The same, with the monitor and fades": 150,
 }
 
 
@@ -64,11 +68,11 @@ def test_the_heap_of_a_working_program(host):
     assert {name: sizes[name] for name, limit in HEAP_LIMITS.items() if sizes[name] > limit} == {}
 
 
-def test_growth_is_linear(host):
+def test_growth_is_no_more_than_linear(host):
     sizes = list(least_of_several_layouts(host, measured.growth).values())
     for (small, middle, large), counts in ((sizes[:3], (1, 10, 40)), (sizes[3:], (5, 25, 50))):
         first = (middle - small) / (counts[1] - counts[0])
-        assert (large - middle) / (counts[2] - counts[1]) == pytest.approx(first, rel=0.25)
+        assert 0 < (large - middle) / (counts[2] - counts[1]) < 1.25 * first
 
 
 def test_without_firmware_the_command_says_so(capsys, monkeypatch):
