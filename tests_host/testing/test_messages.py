@@ -6,7 +6,8 @@ import re
 from panelpower_tools import paths
 
 ADVICE = re.compile(r"""checkout|\bclone\b|install (-e|["']?\.)|\.venv|\b(docs|boards|examples)/""")
-FOR_CONTRIBUTORS = {"package_json.py"}  # it rewrites a file of the repository, and is no command
+# These write files of the repository, and are no commands.
+FOR_CONTRIBUTORS = {"package_json.py", "release_list.py"}
 
 
 def messages(path):
