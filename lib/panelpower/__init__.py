@@ -29,12 +29,12 @@ def load(
 ) -> "Rig":
     """Build the rig that `board` describes, with every output off.
 
-    Without `board`, the module `board_config` supplies it. `buses` has, by their names in the
-    board, buses that the program has opened itself and that stay its own. `port` stands in for
-    the runtime's buses and pins, as a `panelpower_sim.Bench` does.
-
-    A mistake in the board raises ConfigError before anything is touched. A chip that does not
-    answer raises BusError, and the others are left off and released.
+    :param board: A board file's dict. Without it, the module `board_config` supplies it.
+    :param buses: Buses that the program has opened itself and that stay its own, by their names in
+        the board.
+    :param port: Stands in for the runtime's buses and pins, as a `panelpower_sim.Bench` does.
+    :raises ConfigError: If the board is wrong. Nothing has been touched then.
+    :raises BusError: If a chip does not answer. The others are off and released then.
     """
     from .rig._loader import build
 

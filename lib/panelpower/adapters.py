@@ -58,7 +58,8 @@ class _Lamps:
 class ChannelPWM(_Lamps):
     """Stands in for a `pwmio.PWMOut` or a `machine.PWM`, and for a HAL of JLed.
 
-    `channels` is one index, several, or None for all.
+    :param chip: A guarded driver that has a `brightness`.
+    :param channels: One index, several, or None for all.
     """
 
     def __init__(self, chip: "Channels", channels: "Chosen" = None) -> None:
@@ -115,12 +116,17 @@ class ChannelPWM(_Lamps):
 class Pixels(_Lamps):
     """Stands in for a strip of NeoPixels, one for each of `channels`.
 
-    A lamp has one colour, so it is as bright as its pixel's strongest part. `brightness` scales
-    the whole strip, as a NeoPixel's does.
+    A lamp has one colour, so it is as bright as its pixel's strongest part. `pixels[i]` reads or
+    sets a colour.
+
+    :param chip: A guarded driver that has a `brightness`.
+    :param channels: One index, several, or None for all.
+    :param brightness: Scales the whole strip, 0.0 to 1.0.
+    :param auto_write: Whether a change is sent at once, or held back until `show()`.
     """
 
-    bpp = 3
-    byteorder = "RGB"
+    bpp = 3  #: The parts of a colour, for libraries that ask.
+    byteorder = "RGB"  #: Their order.
 
     def __init__(
         self,

@@ -22,9 +22,14 @@ _LASTING = const(5)  # readings
 
 
 class AmbientFollower:
-    """`curve` is (lux, brightness) pairs. Each reading starts a fade of `smoothing_ms` from the
-    present level, so a passing shadow moves the light only a little. A reading that would change
-    the lightness by less than `deadband` is passed over.
+    """Fades a light to the brightness that suits each reading of the light around it.
+
+    :param curve: (lux, brightness) pairs, with lux from 0 to 10,000,000 and brightness from 0.0 to
+        1.0. Beyond its ends it stays level.
+    :param smoothing_ms: How long the fade takes that each reading starts, so that a passing shadow
+        moves the light only a little.
+    :param deadband: A reading that would change the lightness by less than this, 0.0 to 1.0, is
+        passed over.
     """
 
     def __init__(
@@ -81,7 +86,11 @@ class AmbientFollower:
             self._target = target
 
     async def run(self, read_lux: "Callable[[], float | None]", interval_ms: float = 100) -> None:
-        """Read, feed and update the fader as an asyncio task. Its end stops the light there."""
+        """Read, feed and update the fader as an asyncio task. Its end stops the light there.
+
+        :param read_lux: Returns a reading in lux, or None.
+        :param interval_ms: The time between two readings, 1 ms or more.
+        """
         import asyncio
 
         interval_ms = duration("interval_ms", interval_ms, 1)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .max17135 import MAX17135
 
 Result = namedtuple("Result", ("vcom", "stored"))
-"""In volts. `stored` is what the chip's memory is known to hold, or None."""
+"""In volts: the `vcom` that was kept, and what the chip's memory is known to hold, or None."""
 
 _HELP = """\
   -  +       one step further from 0 V, or nearer; Enter repeats it
@@ -39,8 +39,14 @@ def calibrate_vcom(
 ) -> Result:
     """Step VCOM from `low` to `high` by the user's answers. However it ends, the rails are off.
 
-    `draw(celsius)` shows a test picture, in a refresh of its own for each value; without it the
-    rails stay up. `stored` is what the memory holds, if you know. `ask` stands in for `input`.
+    :param supply: A guarded MAX17135.
+    :param draw: Is given the temperature, and shows a test picture, in a refresh of its own for
+        each value. Without it, the rails stay up.
+    :param step: The size of a step at first, 0.01 to 1 V.
+    :param low: The furthest from 0 V to go, in volts, within the chip's range.
+    :param high: The nearest to 0 V, from `low` to -0.5 V.
+    :param stored: The volts that the chip's memory holds, if you know.
+    :param ask: Stands in for `input`.
     """
     for name, function in (("draw", draw), ("ask", ask)):
         if function is not None and not callable(function):

@@ -26,10 +26,14 @@ _READINGS = const(6)  # of a thermometer, at most
 class EPaper:
     """`with paper.refresh() as celsius:` has the rails up for the block.
 
-    `vcom_table` is (celsius, volts) pairs. By default it is the board file's, if there is one, and
-    False means no table. `thermometer` is a function that gives degrees Celsius, in place of the
-    chip's diode. `hold_ms` keeps the rails up after a refresh, for the next one; it needs
-    `with paper:` around the refreshes, whose end takes them down in any case.
+    :param supply: A guarded MAX17135.
+    :param hold_ms: Keeps the rails up for this long after a refresh, for the next one, and at most
+        for a day. It needs `with paper:` around the refreshes, whose end takes them down in any
+        case.
+    :param vcom_table: (celsius, volts) pairs. By default it is the board file's, if there is one,
+        and False means no table.
+    :param thermometer: A function that gives degrees Celsius, -128 to 128, in place of the chip's
+        diode.
     """
 
     _IS_ONE_JOB = False  # if so, somebody else's off() bars all later refreshes too

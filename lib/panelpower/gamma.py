@@ -21,9 +21,13 @@ class TableError(ValueError):
 
 
 class Panel:
-    """A panel's response, from rows of (volts across the cell, transmission in any unit).
+    """A panel's response, as a curve through its measured points.
 
-    `max_drive` leaves the part of the curve above that voltage unused.
+    :param table: Rows of (volts across the cell, transmission), with volts from 0 to 100 and
+        transmission in any linear unit. It needs three voltages or more, and must not turn back,
+        even above `max_drive`.
+    :param max_drive: Leaves the part of the curve above these volts unused.
+    :raises TableError: If the table describes no panel.
     """
 
     def __init__(self, table: "Sequence[Any]", *, max_drive: "float | None" = None) -> None:
@@ -88,7 +92,10 @@ class Panel:
     ) -> "list[float]":
         """Two voltages a tap, either side of `centre`, from the highest to the lowest.
 
-        `taps` are grey levels, and `white` the highest that there is: by default the top tap.
+        :param centre: The volts midway between the two polarities.
+        :param taps: Two or more different grey levels, from 0 to 65536.
+        :param gamma: An exponent from 0.2 to 5, or "sRGB".
+        :param white: The highest grey level that there is. By default it is the top tap.
         """
         centre = within("centre", centre, 0, 100)
         _check_distinct("taps", taps, 65_536)
@@ -132,7 +139,10 @@ class Panel:
 
 
 def target(grey: float, gamma: "float | str" = 2.2) -> float:
-    """The transmission wanted at `grey`, both from 0 to 1. `gamma` is an exponent or "sRGB"."""
+    """The transmission wanted at `grey`, both from 0 to 1.
+
+    :param gamma: An exponent from 0.2 to 5, or "sRGB".
+    """
     grey = within("grey", grey, 0, 1)
     if not isinstance(gamma, str):
         return grey ** within("gamma", gamma, 0.2, 5)
@@ -148,9 +158,12 @@ def arrange(
     vref_high: "Sequence[float]",
     channels: "Sequence[int] | None" = None,
 ) -> "list[float]":
-    """`references` as a chain's `voltages`. `vref_low` and `vref_high` have one value a chip.
+    """`references` as a chain's `voltages`, 18 a chip. Spare channels rest at level 0.
 
-    They go to `channels`, by default from channel 0 on. The other channels rest at level 0.
+    :param references: In volts. One that its channel cannot reach raises ValueError.
+    :param vref_low: The volts on REFL, with one value a chip.
+    :param vref_high: The volts on REFH, in the same way.
+    :param channels: The channel of each reference. By default they go from channel 0 on.
     """
     if not (isinstance(vref_low, (list, tuple)) and isinstance(vref_high, (list, tuple))):
         raise TypeError("vref_low and vref_high must be lists, with one value a chip")
@@ -181,7 +194,11 @@ def arrange(
 
 
 class Curves:
-    """Named sets of voltages for one EL5525, all checked at once, to switch between."""
+    """Named sets of voltages for one EL5525, all checked at once, to switch between.
+
+    :param chip: A guarded EL5525.
+    :param curves: Lists of volts by name, with 18 for each chip of the chain.
+    """
 
     def __init__(self, chip: "Any", curves: "Mapping[str, Sequence[float]]") -> None:
         if not hasattr(chip, "vref_low"):
@@ -212,7 +229,7 @@ class Curves:
         return tuple(sorted(self._curves))
 
     def select(self, name: str) -> None:
-        """Switch to a curve, as one update."""
+        """Switch to a curve, as one update. While `auto_write` is off, `show()` sends it."""
         if name not in self.names:
             raise ValueError("no curve %r; there are: %s" % (name, ", ".join(self.names)))
         self._chip.voltages = self._curves[name]

@@ -31,7 +31,13 @@ def show_text(
     brightness: float = 1.0,
     digits: "Sequence[Sequence[int]]" = _TWO_DIGITS,
 ) -> None:
-    """Begin a fade to `text`, aligned right. `digits` is the wiring, from left to right."""
+    """Begin a fade to `text`, aligned right.
+
+    :param text: An integer, or digits, points, spaces and any of `ABCDEFHJLNOPRTUY-_°`.
+    :param ms: How long the fade takes.
+    :param brightness: Of a lit segment, 0.0 to 1.0.
+    :param digits: Each digit's wiring, from left to right.
+    """
     within("brightness", brightness, 0, 1)
     if not isinstance(digits, (list, tuple)) or not all(
         isinstance(digit, (list, tuple, range)) and len(digit) in (7, 8) for digit in digits

@@ -13,8 +13,11 @@ if TYPE_CHECKING:
 def step_brightness(chip: "Channels", by: int = 1, *, steps: int = 10) -> float:
     """Go `by` steps up, or down if it is negative, and return the new `brightness`.
 
-    There are `steps` from dark to full, or fewer if the chip has fewer levels. As `brightness`
-    does, it starts from the brightest channel and fills them all.
+    As `brightness` does, it starts from the brightest channel and fills them all.
+
+    :param by: -1000 to 1000.
+    :param steps: How many there are from dark to full, 1 to 1000. A chip with fewer levels has
+        fewer.
     """
     if not hasattr(chip, "brightness"):
         raise TypeError("stepping needs a chip that has a brightness, not %r" % (chip,))

@@ -32,8 +32,13 @@ if TYPE_CHECKING:
 class Fader:
     """Runs all the fades of one chip, and sends them as one update every `frame_ms`.
 
-    Brightness is linear, 0.0 to 1.0, as the chip's own. `channels` is None for all of them, one
-    index, or several. A callback may call `start()`, `play()`, `stop()` and `update()`.
+    Brightness is linear, 0.0 to 1.0, as the chip's own. Times are in milliseconds, up to a day.
+    `channels` is None for all of them, one index, or several. A callback may call `start()`,
+    `play()`, `stop()` and `update()`.
+
+    :param chip: A guarded driver that has a `brightness`.
+    :param frame_ms: The shortest time between two updates, 1 ms or more.
+    :param hardware_ramps: Whether a MAX14521E does a fade by itself where it can.
     """
 
     def __init__(
@@ -85,7 +90,7 @@ class Fader:
     def start(
         self, brightness: "float | Sequence[float]", ms: float, channels: "Chosen" = None
     ) -> None:
-        """Begin a fade from the present level to one brightness, or to one for each channel.
+        """Begin a fade of `ms` from the present level to one brightness, or to one a channel.
 
         A channel that is already on this very fade carries on with it.
         """
@@ -109,10 +114,13 @@ class Fader:
         stagger_ms: float = 0,
         begin_at: "float | None" = None,
     ) -> None:
-        """Begin fading through (brightness, ms) pairs, `repeat` times or, with None, for ever.
+        """Begin a pattern of several fades, one after another.
 
-        `pause_ms` comes between two rounds, and each channel starts `stagger_ms` after the one
-        before. They start from the present level, unless `begin_at` gives a brightness.
+        :param steps: (brightness, ms) pairs.
+        :param repeat: How many rounds, 1 to 1,000,000, or None for ever.
+        :param pause_ms: The time between two rounds.
+        :param stagger_ms: How long each channel starts after the one before.
+        :param begin_at: The brightness to start from, in place of the present level.
         """
         from ._pattern import Pattern, Rounds
 
