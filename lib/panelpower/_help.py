@@ -34,6 +34,7 @@ _NAMES_WIDTH = const(40)
 
 
 def _print(text: str) -> None:
+    """Print lines of help in two columns."""
     for line in text.split("\n"):
         names, meaning = line.split("  ")
         gap = _NAMES_WIDTH - len(names)
@@ -60,6 +61,7 @@ def _introduce(name: str, chip: "Any") -> list[str]:
 
 
 def _overview(rig: "Any") -> None:
+    """Print the help for the rig, and the first line of each chip's."""
     print("rig")
     _print(_RIG)
     for name in rig:

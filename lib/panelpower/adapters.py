@@ -43,6 +43,7 @@ class _Lamps:
         self._light([0] * len(self._channels))
 
     def _light(self, new_levels: "Sequence[int]") -> None:
+        """Give these channels their levels in one update, and leave the chip's others alone."""
         chip = self._chip
         levels = list(chip.levels)
         for channel, level in zip(self._channels, new_levels):
@@ -192,11 +193,13 @@ class Pixels(_Lamps):
         self._update()
 
     def _update(self) -> None:
+        """Show a change, unless changes are being held back."""
         if self.auto_write:
             self.show()
 
 
 def _parts(colour: "Colour") -> "tuple[int, ...]":
+    """A colour as red, green and blue. A fourth part, white, raises each of them."""
     if isinstance(colour, int):
         within("a colour", colour, 0, 0xFFFFFF)
         return colour >> 16, colour >> 8 & _FULL_BYTE, colour & _FULL_BYTE

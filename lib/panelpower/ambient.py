@@ -113,6 +113,7 @@ class AmbientFollower:
             raise
 
     def _read(self, read_lux: "Callable[[], float | None]") -> "float | None":
+        """A reading, or None if the sensor has failed. A failure that lasts is raised."""
         try:
             return read_lux()
         except (ArithmeticError, OSError, RuntimeError, ValueError):  # as sensors' drivers raise
@@ -121,15 +122,17 @@ class AmbientFollower:
         return None
 
     def _trouble_lasts(self) -> bool:
+        """Count a bad reading. True if there have been too many in a row."""
         self._odd += 1
         return self._odd >= _LASTING
 
     def _rests_elsewhere(self, target: float) -> bool:
-        # The program has stopped the fade, or set a level of its own.
+        """Whether the program has stopped the fade, or set a level of its own."""
         chip = self._fader.chip
         level = level_of(target, chip.max_level)
         return not self._fader.busy and any(chip[channel] != level for channel in self._channels)
 
 
 def _log_of(lux: float) -> float:
+    """A checked reading, on the curve's logarithmic scale."""
     return log(1 + within("lux", lux, 0, _MAX_LUX))

@@ -145,6 +145,7 @@ class _Dialogue(EPaper):
         return True
 
     def _limited(self, name: str, mv: int, low: int, high: int) -> int:
+        """`mv`, or a ValueError that gives the range in volts."""
         if not low <= mv <= high:
             raise ValueError(
                 "%s must be from %s to %s V." % (name, self.text(low), self.text(high))
@@ -156,6 +157,7 @@ class _Dialogue(EPaper):
             self._clock.sleep_ms(10)
 
     def _show(self) -> None:
+        """Put the VCOM that is being tried on the panel."""
         self.apply(self._vcom)
         if self.draw is None:
             self._switch_on()
@@ -164,6 +166,7 @@ class _Dialogue(EPaper):
                 self.draw(celsius)
 
     def _store(self) -> None:
+        """Write VCOM to the chip's memory, if that is needed and the user confirms it."""
         volts = self.text(self._vcom)
         if self._vcom == self.stored:
             print("The memory already holds %s V: no write was spent." % volts)

@@ -116,15 +116,18 @@ class EPaper:
         self.off()
 
     def _has_settled(self) -> bool:
+        """Whether nothing more needs doing after a power-down."""
         # A disabled sensor has to stay awake until the rails are down, and is then put to sleep.
         supply = self._supply
         return supply.sensor_enabled or supply.is_on or ride_out(supply.poll_off, self._clock)
 
     def _settle(self, error: "BaseException | None") -> None:
+        """Wait for `_has_settled()`, unless an error is on its way out."""
         while error is None and not self._has_settled():
             self._clock.sleep_ms(_POLL_MS)
 
     def _off_after(self, error: "BaseException | None") -> None:
+        """Power down at the end of a block, which `error` has ended if it is not None."""
         try:
             self._power_down()
         except PanelPowerError:
@@ -133,6 +136,7 @@ class EPaper:
                 raise
 
     def _claim(self) -> None:
+        """Mark a refresh as begun, or raise if none may begin now."""
         if self._refreshing:
             raise StateError("MAX17135: a refresh is already under way")
         if self._hold_ms and not self._depth:
@@ -177,6 +181,7 @@ class EPaper:
             self._power_down()  # raises if the trouble lasts
 
     def _check_rails(self) -> None:
+        """Raise unless the rails have stayed up since the refresh began."""
         supply = self._supply
         faults = [fault for fault in supply.faults if not fault.startswith("diode")]
         if faults or supply.power_ups != self._power_ups or not supply.is_on:
@@ -184,6 +189,7 @@ class EPaper:
             raise FaultError("MAX17135: the rails fell during the refresh (%s); redraw" % cause)
 
     def _end(self, error: "BaseException | None") -> None:
+        """Finish a refresh: check the rails, and then hold them or take them down."""
         self._refreshing = False
         try:
             if error is None:
@@ -268,6 +274,7 @@ def _measure(thermometer: "Callable[[], float]", sets_vcom: bool, clock: "types.
 
 
 def _vcom_table(rows: "Any", step_mv: int = 10) -> Table:
+    """The checked table, from (celsius, volts) pairs."""
     lowest = -(500 + 255 * step_mv) / 1000
     points = [
         (within("a temperature", celsius, -128, 128), within("a VCOM", volts, lowest, -0.5))

@@ -125,6 +125,7 @@ class Panel:
         return values[left] + t * (rise + (1 - t) * bend)
 
     def _slope(self, knot: int) -> float:
+        """The curve's slope at a knot, chosen so that it stays monotonic."""
         knots, values = self._volts, self._values
         inner = min(max(knot, 1), len(knots) - 2)
         before, after = knots[inner] - knots[inner - 1], knots[inner + 1] - knots[inner]
@@ -236,6 +237,7 @@ class Curves:
 
 
 def _check_distinct(name: str, values: "Any", highest: int) -> None:
+    """Raise unless `values` are different integers from 0 to `highest`."""
     allowed = "%s must be different integers from 0 to %d, not %r" % (name, highest, values)
     if not (isinstance(values, (list, tuple, range)) and all(type(n) is int for n in values)):
         raise TypeError(allowed)
@@ -293,5 +295,6 @@ def _knots(
 
 
 def _pool(pool: list, following: list) -> None:
+    """Merge `following` into `pool`, whose mean becomes that of both."""
     pool[2] += (following[2] - pool[2]) * (following[1] - following[0]) / (following[1] - pool[0])
     pool[1] = following[1]

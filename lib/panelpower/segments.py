@@ -56,6 +56,7 @@ def show_text(
 
 
 def _shapes(text: "str | int") -> list[int]:
+    """The segments of each digit, as bits. A point joins the digit before it."""
     if type(text) not in (str, int):
         raise TypeError("text must be a string or an integer, not %r" % (text,))
     shapes: list[int] = []

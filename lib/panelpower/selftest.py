@@ -53,6 +53,7 @@ def run(board: "dict | None" = None, *, port: "Any" = None, high_voltage: bool =
 
 
 def _introduce(port: "Any", high_voltage: bool) -> None:
+    """Print the report's heading: the versions, and what the test runs on."""
     runtime = sys.implementation
     version = ".".join([str(part) for part in runtime.version[:3]])
     print(
@@ -64,6 +65,7 @@ def _introduce(port: "Any", high_voltage: bool) -> None:
 
 
 def _test_of(kind: str) -> "type[ChipTest]":
+    """The chip's own test, or else the one that suits any chip."""
     try:
         return __import__("panelpower." + kind.lower() + ".selftest", None, None, ["Test"]).Test
     except ImportError:

@@ -35,6 +35,7 @@ def step_brightness(chip: "Channels", by: int = 1, *, steps: int = 10) -> float:
 
 
 def _ladder(top: int, steps: int) -> list[int]:
+    """The levels from 0 to `top` that look evenly spaced, each above the one before."""
     levels = [0]
     while levels[-1] < top:
         even = round(brightness_of(len(levels) / steps) * top)

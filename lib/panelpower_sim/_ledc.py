@@ -60,6 +60,7 @@ class LedcTimer:
         self._counts = duty >> 16 - self._believed_bits
 
     def _bits_for(self, hertz: int) -> int:
+        """The widest counter that can run at this frequency."""
         bits = _MOST_BITS
         while hertz << bits > self._believed_clock_hz:
             bits -= 1

@@ -113,6 +113,7 @@ class I2C:
         return bytes(buf)
 
     def _transfer(self, addr: int, out: "Any", into: "Any", stop: bool, hiding_quirk: str) -> int:
+        """One transfer, failing as the port does. With `hiding_quirk`, a short write passes."""
         if isinstance(out, str):
             out = out.encode()
         taken = self.wire.bench._taken

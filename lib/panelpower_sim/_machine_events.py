@@ -141,6 +141,7 @@ class Timer:
             self._ticker.stop()
 
     def _expire(self) -> None:
+        """The period is over: queue the callback."""
         if self._mode == self.ONE_SHOT:
             self.deinit()
         self._events.post(self._callback)

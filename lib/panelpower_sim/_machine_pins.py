@@ -115,6 +115,7 @@ class Pin:
         self.value(not self._net._latch)
 
     def _apply(self) -> None:
+        """Drive or release the net, as the pin's mode and latch say."""
         net = self._net
         if net._owner is not None:  # a PWM has it until a mode is set again
             return
@@ -224,15 +225,18 @@ class PWM:
                 pwm._net.drive(pwm._duty and "pwm_freezes" in self._bench.quirks)
 
     def _require_timer(self) -> None:
+        """Raise as an ESP32 does for a PWM that has been released."""
         if self._timers and self._net.id not in self._timers.by_pin:
             raise RuntimeError("PWM is inactive")
 
     def _from_ten_bits(self, duty: int) -> int:
+        """A 16-bit duty, from the ESP32's older scale of 0 to 1023."""
         if not 0 <= duty <= 1023:
             raise ValueError("duty must be from 0 to 1023")
         return _FULL if duty == 1023 else duty << 6
 
     def _from_ns(self, ns: int) -> int:
+        """A 16-bit duty, from the length of a pulse."""
         return min(_FULL, (ns * self._hz * _FULL + 500_000_000) // 1_000_000_000)
 
     def _slice(self) -> "list[PWM]":
@@ -243,6 +247,7 @@ class PWM:
         return [pwm for pin, pwm in self._bench._pwms.items() if slice_of(pin) == mine]
 
     def _set_duty(self, duty: int) -> None:
+        """Take a duty, for every pin on the same output of the slice."""
         if not isinstance(duty, int):
             raise TypeError("can't convert to int")
         if not 0 <= duty <= _FULL:
@@ -253,6 +258,7 @@ class PWM:
                 other._duty = duty  # the same output of the slice
 
     def _set_frequency(self, hertz: int) -> None:
+        """Take a frequency as the controller rounds it, for the whole slice."""
         if not isinstance(hertz, int):
             raise TypeError("can't convert to int")
         mcu = self._bench.mcu
@@ -269,18 +275,21 @@ class PWM:
             pwm._hz = hertz
 
     def _steps(self, hertz: int) -> int:
+        """How many counts a period has on an ESP32 at this frequency."""
         steps = 1 << self._bench._mcu.pwm_bits
         while steps * hertz > 80_000_000:
             steps >>= 1
         return steps
 
     def _share(self) -> float:
+        """The fraction of a period for which the pin is really high."""
         if self._duty == _FULL or "pwm_truncates" not in self._bench.quirks:
             return self._duty / _FULL
         steps = self._steps(self._hz)
         return (self._duty * steps >> 16) / steps
 
     def _run(self) -> None:
+        """Put the slice's signals on its nets."""
         for pwm in self._slice() or [self]:
             if pwm._net._owner:
                 pwm._net.pwm(pwm._hz, pwm._share())

@@ -82,16 +82,19 @@ class Timeline:
         return ticker
 
     def _catch_up(self) -> None:
+        """In real time, bring the parts up to the present."""
         if self.realtime and not self._moving:
             self._run_to(self._stopwatch.elapsed_us())
 
     def _wake(self, part: "Any", at_us: int) -> None:
+        """Have a part's `_update()` called at that time, unless it is due sooner."""
         if part._due is None or at_us < part._due:
             part._due = at_us
         if self._due is None or at_us < self._due:
             self._due = at_us
 
     def _run_to(self, end: int) -> None:
+        """Move time on to `end`, updating each part when it is due."""
         self._moving = True
         try:
             while self._due is not None and self._due <= end:
@@ -107,12 +110,14 @@ class Timeline:
             self._moving = False
 
     def _step(self, to: int) -> None:
+        """Set the time, never backwards, and tell the observers."""
         if to > self._now:
             self._now = to
             if self.observers:
                 self._tell("on_time", to)
 
     def _tell(self, hook: str, news: object) -> None:
+        """Call the method `hook` of each observer that has one."""
         for observer in self.observers:
             method = getattr(observer, hook, None)
             if method:
@@ -127,6 +132,7 @@ class Timeline:
         return self._broken
 
     def _record(self, violation: "Violation") -> None:
+        """Keep a broken rule. The same rule on the same chip is only counted again."""
         self._tell("on_violation", violation)
         broken = self.broken_rules
         for index, earlier in enumerate(broken):

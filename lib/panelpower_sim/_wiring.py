@@ -34,6 +34,7 @@ def wire_board(bench: "Bench", board: "dict[str, Any]", hardware: "dict[str, Any
 
 
 def _wire_bus(bench: "Bench", buses: "dict[str, Any]", name: str, depth: int) -> None:
+    """Make one of the board's buses, after the bus and multiplexer that it hangs on."""
     if name in bench.wires or name in bench._channels:
         return
     if name not in buses or depth > len(buses):

@@ -187,6 +187,7 @@ class Bench(Timeline):
         return self._wire(SPIWire, sck, mosi)
 
     def _wire(self, cls: "Any", clock: "Any", data: "Any", name: str | None = None) -> "Any":
+        """The bus of that class on these pins, which is made if there is none."""
         pins = None if clock is None else (pin_id(clock), pin_id(data))
         wires = [self.wires[key] for key in sorted(self.wires) if self.wires[key].KIND == cls.KIND]
         for wanted in (pins, None):  # a bus made by hand has no pins, and answers on any
@@ -269,6 +270,7 @@ class Bench(Timeline):
                 return
 
     def _maker(self) -> "Any":
+        """The module that makes buses and pins in this bench's style."""
         if self.style == "busio":
             return load("circuitpython")
         load("_machine_pins")
@@ -276,6 +278,7 @@ class Bench(Timeline):
         return load("_machine_port")
 
     def _claim(self, pins: "list[Any]", make: "Any", *arguments: "Any") -> "Any":
+        """Make something that holds these pins, or raise if one is in use."""
         pins = [pin_id(pin) for pin in pins if pin is not None]
         for pin in pins:
             if pin in self.claimed or pins.count(pin) > 1:

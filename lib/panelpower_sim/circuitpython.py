@@ -16,6 +16,7 @@ _NOBODY = 0x7F  # a reserved address
 
 
 def _part(buffer: "Any", start: int, end: int | None) -> memoryview:
+    """The view of a buffer that busio's `start` and `end` select."""
     return memoryview(buffer)[start : len(buffer) if end is None else end]
 
 
@@ -35,6 +36,7 @@ class _Resource:
         self._bench.release(self)
 
     def _check(self) -> None:
+        """Raise as CircuitPython does after `deinit()`."""
         if not self._usable:
             raise ValueError("Object has been deinitialized and can no longer be used")
 
@@ -56,6 +58,7 @@ class _Bus(_Resource):
         self.wire.locked = False
 
     def _locked_wire(self) -> "Any":
+        """The wire, if the caller may use it now."""
         self._check()
         if not self.wire.locked:
             raise RuntimeError("Function requires lock")
@@ -241,6 +244,7 @@ class PWMOut(_Resource):
             raise ValueError("Invalid PWM frequency or duty_cycle")
 
     def _run(self) -> None:
+        """Put the signal on the net."""
         self._net.pwm(self._hz, self._timer.share if self._timer else self._duty / 65535)
 
 

@@ -41,6 +41,7 @@ class Failure:
         self._passed = 0  # bytes, in the direction that it spoils
 
     def _begin(self, wire: "Any", chips: "list[Any]") -> None:
+        """Do what this failure does as the transfer starts."""
         self.struck = self.kind not in ("untouched", "wrong_read", "wrong_write")
         if self.kind == "dead":
             wire.dead = True
@@ -56,6 +57,7 @@ class Failure:
                 chip._surprised = True
 
     def _before(self, out: "Any", into: "Any") -> None:
+        """Choose the byte to strike, or raise if this failure comes before any is sent."""
         if self._place is not None:
             self._bytes = int(self._place * len((into if self.kind == "wrong_read" else out) or ""))
         if self.kind == "interrupt":
@@ -75,6 +77,7 @@ class Failure:
         return self.kind in ("short", "timeout") and index >= self._bytes
 
     def _blocks_read(self) -> bool:
+        """Whether a read leaves its buffer untouched, which then counts as the strike."""
         if self.kind != "untouched":
             return False
         self.struck = True
@@ -94,15 +97,18 @@ class Failure:
         return byte ^ self._mask
 
     def _raises(self) -> bool:
+        """Whether this failure is an exception after a transfer that went through."""
         return self.kind.endswith("_after")
 
     def _end(self, bench: "Bench") -> None:
+        """Tell the bench that the transfer is over, and whether it was upset."""
         bench._failing = False
         if self.struck:
             bench._upsets += 1
             bench._upset_us = bench._now
 
     def _after(self, bench: "Bench") -> None:
+        """Raise what this failure raises once the bytes have gone."""
         if self.kind == "timeout":
             bench.advance(ms=_TIMEOUT_MS)
             bench._upset_us = bench._now

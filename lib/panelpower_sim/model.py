@@ -40,6 +40,7 @@ class Model:
         pins: "dict[str, Any]",
         switches: "dict[str, Any]",
     ) -> None:
+        """Put the chip on a bench, wired and freshly reset."""
         self.bench = bench
         self.name = name
         self.wire = wire
@@ -155,6 +156,7 @@ class Model:
         return self._nets[pin].read()
 
     def _connect(self, pin: str) -> None:
+        """Join a pin to its net, or tie it off if it is not wired."""
         tied, idle = self.PINS[pin]
         if pin not in self.pins:
             self._nets[pin] = Net(self.bench, None, tied)
@@ -166,6 +168,7 @@ class Model:
         net.ends.append((self, pin))
 
     def _disconnect(self, pin: str) -> None:
+        """Take a pin off its net."""
         if pin not in self.PINS:
             raise ValueError("%s has no pin %r, only %s" % (self.KIND, pin, sorted(self.PINS)))
         self.bench._catch_up()
@@ -174,6 +177,7 @@ class Model:
         net.ends = [end for end in net.ends if end != (self, pin)]
 
     def _check_fault(self, fault: str) -> None:
+        """Raise unless this chip can have that fault, and bring the bench up to the present."""
         if fault not in self.FAULTS:
             raise ValueError("%s has no fault %r, only %s" % (self.KIND, fault, self.FAULTS))
         self.bench._catch_up()
@@ -181,6 +185,7 @@ class Model:
     # For the models.
 
     def _powered(self) -> bool:
+        """Whether the chip has its supply, and no pin holds it in reset."""
         return self.present
 
     def _follow_power(self) -> bool:
@@ -202,6 +207,7 @@ class Model:
         return False
 
     def _break(self, rule: str, *details: object) -> None:
+        """Report a broken rule, unless an injected failure excuses it or it is not judged."""
         bench = self.bench
         from .common_rules import COMMON
 
@@ -226,6 +232,7 @@ class Model:
             self._judge_held(rule)
 
     def _judge_held(self, rule: str) -> None:
+        """Report, once, a wrong state that has lasted, unless a failure led to it."""
         since, judged = self._held[rule]
         self._held[rule][1] = True
         upset = self.bench._upset_us
@@ -233,6 +240,7 @@ class Model:
             self._break(rule)
 
     def _finish(self) -> None:
+        """Judge what is still pending when the bench is finished."""
         for rule in self._held:
             self._judge_held(rule)
 
@@ -243,20 +251,24 @@ class Model:
         """Act on pins, registers, faults and time. May be called at any moment."""
 
     def _probes(self) -> "Iterator[tuple[str, float, str]]":
+        """Each output that can be plotted, as its name, value and unit."""
         return iter(())
 
     # I2C: _address, then _write or _read for each byte, _end, and after the last segment _stop.
 
     def _reachable(self) -> bool:
+        """Whether it is plugged in, and every multiplexer on the way has it connected."""
         if not self.upstream:
             return self.present
         mux, channel = self.upstream
         return self.present and bool(mux.channels >> channel & 1) and mux._reachable()
 
     def _answers(self) -> bool:
+        """Whether it would acknowledge its address now."""
         return self._awake and self.bench._now >= self._ready_us
 
     def _address(self, read: bool) -> bool:
+        """Begin a read or a write. True if the chip acknowledges."""
         if not self._answers():
             return False
         if (self.wire.frequency or 0) > self.MAX_HZ:
@@ -266,10 +278,10 @@ class Model:
         return True
 
     def _end(self) -> None:
-        pass
+        """A read or a write has ended, by a STOP or a repeated START."""
 
     def _stop(self) -> None:
-        pass
+        """The bus has had a STOP."""
 
 
 def choose(kind: str, address: int, allowed: "Any") -> int:

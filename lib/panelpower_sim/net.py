@@ -65,12 +65,14 @@ class Net:
         return self.level
 
     def _set(self, driven: int | None, frequency: float, duty: float) -> None:
+        """Take what the controller does with the pin. `driven` is None for an input."""
         self.bench._catch_up()
         force = driven != self.driven
         self.driven = driven
         self._settle(frequency, duty, force)
 
     def _output(self, model: "Model", level: int | None) -> None:
+        """Take what a chip does with the pin. `level` is None if it lets go."""
         if self._outputs.get(model) != level:
             if level is None:
                 del self._outputs[model]
@@ -79,10 +81,12 @@ class Net:
             self._settle(self.frequency, self.duty, False)
 
     def _ground(self, grounded: bool) -> None:
+        """Short the net to ground, or mend that."""
         self._grounded = grounded
         self._settle(self.frequency, self.duty, False)
 
     def _settle(self, frequency: float, duty: float, force: bool) -> None:
+        """Work out the level from all that drives and pulls, and tell of any change."""
         level = self.driven
         for model, output in self._outputs.items():
             if level is None:

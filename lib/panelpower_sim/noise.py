@@ -47,10 +47,12 @@ class Noise:
             self._bench._noise = None
 
     def _random(self) -> float:
+        """The next number from 0 to 1, in a sequence that is the same on every runtime."""
         self._state = self._state * _MULTIPLIER % _MODULUS
         return (self._state >> 11) / (1 << 20)  # exact in a board's short floats too
 
     def _count_latest(self) -> None:
+        """Count the last disturbance, if it took effect."""
         if self._latest and self._latest.struck:
             self._counts[self._latest.kind] += 1
             self._latest = None

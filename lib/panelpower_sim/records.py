@@ -97,5 +97,6 @@ class Ticker:
         self._due = None
 
     def _update(self) -> None:
+        """Make the call that is due, and ask to be woken for the next."""
         self._timeline._wake(self, self._timeline._now + self._interval_us)
         self._callback()

@@ -50,6 +50,7 @@ class Wire:
         return "silence" if self.bench._now < self._silent_until_us else None
 
     def _open(self, chips: "list[Any]") -> None:
+        """Begin a transfer: count it, see whether a failure strikes it, and start its record."""
         bench = self.bench
         bench._catch_up()
         bench.transfers += 1
@@ -63,12 +64,14 @@ class Wire:
             self._record = Transfer(self)
 
     def _clock_out(self, bits: int) -> None:
+        """Count a byte, and let the time of that many bits pass."""
         bench = self.bench
         bench.bytes += 1
         if bench.wire_time and self.frequency and not bench.realtime:
             bench._run_to(bench._now - (-bits * 1_000_000 // self.frequency))
 
     def _close(self) -> None:
+        """End a transfer, and give its record to the log and the observers."""
         bench, record, failure = self.bench, self._record, self._failure
         self._record = self._failure = None
         if failure:
@@ -207,6 +210,7 @@ class I2CWire(Wire):
         return [address for address in range(0x08, 0x78) if self.transfer(address, b"") == 0]
 
     def _begin(self, address: int) -> "list[Any]":
+        """The chips that this address reaches. It opens a transfer, unless one is open."""
         chips = [chip for chip in self.chips if chip.address == address and chip._reachable()]
         if not self._busy:
             self._busy = True
@@ -284,6 +288,7 @@ class SPIWire(Wire):
                 failure._after(self.bench)
 
     def _order(self, byte: int) -> int:
+        """A byte with its bits in the order that they go over the wire."""
         if not self.lsb_first:
             return byte
         return sum((byte >> bit & 1) << (7 - bit) for bit in range(8))

@@ -39,6 +39,7 @@ def boot_report(drive: Path) -> str:
 
 
 def _mount_points() -> list[Path]:
+    """Every place where this system might have mounted a board's drive."""
     if sys.platform == "win32":
         return [Path(f"{letter}:/") for letter in string.ascii_uppercase[2:]]
     return sorted({path.resolve() for pattern in _MOUNTS for path in Path("/").glob(pattern)})

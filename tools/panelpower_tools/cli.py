@@ -19,6 +19,7 @@ _UNFILTERED_COMMANDS = ("run", "repl")
 
 
 def _parser(wanted: str | None) -> argparse.ArgumentParser:
+    """The command line's parser. It has only the command `wanted`, if there is such a one."""
     parser = argparse.ArgumentParser(
         prog="panelpower", description="Host tools for the panelpower display-power drivers."
     )

@@ -38,6 +38,7 @@ class Controller:
 
 
 def _gpios(count: int, *missing: int) -> tuple[int, ...]:
+    """The numbers below `count`, without those that the controller lacks."""
     return tuple(pin for pin in range(count) if pin not in missing)
 
 

@@ -224,11 +224,13 @@ class Device:
                 ) from None
 
     def _type(self, line: str) -> None:
+        """Enter a line at the ordinary prompt, and show its output up to the next prompt."""
         self._serial.write(line.encode() + b"\r")
         self._expect(b"\n", _PATIENCE_S, _display)
         self._expect(_PROMPTS, None, _display)
 
     def _converse(self) -> None:
+        """Connect the keyboard and the screen to the board, until a key for leaving is pressed."""
         left = threading.Event()
 
         def relay() -> None:
@@ -249,6 +251,7 @@ class Device:
                 reader.join()
 
     def _enter_raw(self) -> None:
+        """Stop the board's program, and get to the raw REPL."""
         # One Ctrl-C, so that a program's clean-up is not cut short. Ctrl-A is repeated: a busy
         # board may drop it, and CircuitPython takes the first as its "any key".
         self._serial.write(b"\r\x03")
@@ -268,6 +271,7 @@ class Device:
         )
 
     def _leave_raw(self) -> None:
+        """Get to the ordinary prompt, whatever the board is doing."""
         if not self._raw:
             self._enter_raw()
         self._raw = False
@@ -302,6 +306,7 @@ class Device:
 
     @contextmanager
     def _link(self) -> Iterator[None]:
+        """Turn a failure of the serial port in the block into a DeviceError."""
         try:
             yield
         except BrokenPipeError:  # our own standard output; pyserial raises its own errors
@@ -332,6 +337,7 @@ def _keyboard() -> Iterator[Callable[[], str]]:
 
 
 def _display(data: bytes) -> None:
+    """Show the board's bytes at once, and undecoded."""
     sys.stdout.flush()
     sys.stdout.buffer.write(data)
     sys.stdout.buffer.flush()

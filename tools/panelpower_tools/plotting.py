@@ -69,6 +69,7 @@ def _keep_as_text(label: "Text") -> None:
 
 
 def _check_path(path: Path) -> None:
+    """Raise unless a plot could be saved under this name."""
     if path.is_dir():
         raise ToolError(f"cannot write {path}: it is a folder; name a file, such as plot.png")
     if path.suffix[1:].lower() not in _FORMATS:

@@ -49,6 +49,7 @@ def pytest_make_collect_report(
 
 
 def _asks(file: pytest.Module) -> bool:
+    """Whether a test file wants virtual chips, by naming the fixture or by the settings."""
     if file.config.getini("panelpower_firmware"):
         return True
     try:

@@ -119,6 +119,7 @@ def _without_measure(typed: str, unit: str) -> tuple[str, str]:
 
 
 def _number(text: str, typed: str, unit: str, bare: float) -> float:
+    """The value of `typed` in `unit`. `bare` scales one that has no prefix or unit."""
     spellings, example = _UNITS[unit]
     wrong = ValueError(f"{text!r} is not a value in {unit}, such as {example}")
     if infix := _INFIX.fullmatch(typed):

@@ -27,6 +27,7 @@ _IN_OUTPUT = re.compile(rf"(?!\r\n)[{_CONTROLS}]")
 
 
 def _encoding(head: bytes) -> str:
+    """Tell a file's encoding from its first bytes."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -58,6 +59,7 @@ def printable(name: object) -> str:
 
 
 def _spelt(found: re.Match[str]) -> str:
+    """A character as its escape sequence."""
     return found[0].encode("unicode_escape").decode("ascii")
 
 

@@ -207,6 +207,7 @@ class ChipTest:
         self.report.heard.add(self.claims.root(self.entry["bus"]))
 
     def _belongs_to_another(self, bus: str, address: int) -> bool:
+        """Whether the board file has another chip of this kind that would answer there."""
         # One whose own pin holds it in reset cannot be what answers.
         return any(
             entry is not self.entry
@@ -218,6 +219,7 @@ class ChipTest:
         )
 
     def _is_at(self, bus: str, address: int) -> bool:
+        """Whether a chip of this kind answers there, that no other entry accounts for."""
         try:
             if self._belongs_to_another(bus, address):
                 return False
@@ -252,6 +254,7 @@ class ChipTest:
         self.report.silent.append(self)
 
     def _multiplexer_answers(self) -> bool:
+        """False, with a failure reported, if the chip is behind a silent multiplexer."""
         spec = self.claims.board["buses"][self.entry["bus"]]
         if "multiplexer" in spec:
             address = address_of(spec)
@@ -267,6 +270,7 @@ class ChipTest:
         return True
 
     def _introduce(self) -> None:
+        """Print the chip's heading, with its bus and pins."""
         bus = self.entry["bus"]
         at = " at 0x%02X" % self.address if self.addresses and type(self.address) is int else ""
         say("\n%s: %s%s on %s" % (self.name, self.entry["chip"], at, bus))

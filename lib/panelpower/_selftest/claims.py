@@ -84,5 +84,6 @@ class Claims:
             attempt(self.buses.release)
 
     def _rest_all(self) -> None:
+        """Put every chip's pins at rest, last chip first, whatever fails."""
         for name in reversed(order_of(self.board)):
             attempt(lambda: self.rest(name))  # noqa: B023

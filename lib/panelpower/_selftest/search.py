@@ -30,6 +30,7 @@ def explain_silent_buses(claims: "Claims", report: "Report") -> None:
 
 
 def _cause(claims: "Claims", name: str, tests: "list[ChipTest]") -> str | None:
+    """Why a bus is silent, if its pins can show that: a line held low, or the two swapped."""
     spec = claims.board["buses"][name]
     claims.buses.release()
     for line in ("sda", "scl"):

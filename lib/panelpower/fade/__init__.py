@@ -187,6 +187,7 @@ class Fader:
     # Waiting
 
     def _goals_to_await(self, channels: "Chosen") -> "Goals":
+        """The goals that these channels have now, by which a later one is told apart."""
         if self._in_use:
             return {}  # a callback would wait for ever for the code that it has interrupted
         return {channel: self._goals[channel] for channel in channels_of(self._chip, channels)}
@@ -217,6 +218,7 @@ class Fader:
         self._serve()
 
     def _serve(self) -> None:
+        """Carry out the waiting requests, unless a frame or a request has been interrupted."""
         while self._requests and not self._in_use:
             try:
                 self._in_use = True
@@ -231,6 +233,7 @@ class Fader:
                 self._in_use = False
 
     def _fade(self, goals: "Goals", ms: int) -> None:
+        """Start plain fades, on the chip's own ramps if it can do them."""
         tracks, top = self._tracks, self._chip.max_level
         for channel, goal in list(goals.items()):
             if tracks[channel] and goal == self._goals[channel]:
@@ -266,6 +269,7 @@ class Fader:
             tracks[channel] = shared[way]
 
     def _stop(self, channels: "Iterable[int]") -> None:
+        """Drop these channels' tracks, and halt any of the chip's ramps that they are on."""
         fading = [channel for channel in channels if self._tracks[channel]]
         for channel in fading:
             self._tracks[channel] = None
@@ -283,6 +287,7 @@ class Fader:
     # Frames
 
     def _frame(self, now: int) -> None:
+        """Send the levels for this moment, and drop the tracks that have arrived."""
         self._framed = now
         track = self._common
         try:
@@ -322,6 +327,7 @@ class Fader:
         self._follow_tracks()
 
     def _send_again(self) -> None:
+        """After a BusError, repeat the update for as long as a disturbance may last."""
         from ..noise import ride_out
 
         ride_out(self._chip.show, self._clock)  # the driver has kept what it could not send

@@ -47,6 +47,7 @@ class Rounds(Track):
         self._rounds_left = pattern.repeat  # the present one included
 
     def _end_leg(self) -> None:
+        """Go on to the next leg or round, or finish."""
         legs = self._pattern.legs
         self._elapsed -= self._to.ms
         if self._next == len(legs):

@@ -57,10 +57,12 @@ class Track:
         return start.level if level < start.level else end.level if level > end.level else level
 
     def _move(self, start: int, end: Leg) -> None:
+        """Work out the position on the way to `end`, in integers that need no heap."""
         unit_ms = (end.ms >> _TIME_BITS) + 1
         span = end.ms // unit_ms
         way = (end.position - start) * (self._elapsed // unit_ms)
         self.position = start + (way + (span >> 1)) // span
 
     def _end_leg(self) -> None:
+        """What follows the end of a leg. A plain fade has only one."""
         self.finished = True

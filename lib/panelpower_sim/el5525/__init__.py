@@ -54,6 +54,7 @@ class EL5525(Model):
         self._clock_hz: float = _INTERNAL_HZ
 
     def _each(self, volts: "Any") -> tuple[float, ...]:
+        """A voltage for each chip, from one for all or one each."""
         each = (volts,) * self.chips if isinstance(volts, (int, float)) else tuple(volts)
         if len(each) != self.chips:
             raise ValueError("give one reference, or one for each of the %d chips" % self.chips)
@@ -110,6 +111,7 @@ class EL5525(Model):
         yield "oscillator", self._clock_hz, "Hz"
 
     def _volts(self, channel: int) -> float:
+        """What an output has at this moment, on its way to its level or drooping."""
         if self._hot or not self.present:
             return 0.0
         low, high = self.vref_low[channel // _CHANNELS], self.vref_high[channel // _CHANNELS]
@@ -125,6 +127,7 @@ class EL5525(Model):
         return max(origin - reach, min(origin + reach, target))
 
     def _depart(self, channel: int) -> None:
+        """Note where an output stands, as the start of its next move."""
         self._moving_from[channel] = (self._volts(channel), self.bench._now)
 
     def _update(self) -> None:
@@ -159,6 +162,7 @@ class EL5525(Model):
                 self._break("osc-pulse")
 
     def _select(self) -> None:
+        """ENA has fallen: begin a frame."""
         self.bench.selects += 1
         self._bits = 0
         self._upsets = self.bench._upsets
@@ -166,6 +170,7 @@ class EL5525(Model):
             self._break("sclk-high")
 
     def _shift(self, byte: int) -> int:
+        """Clock a byte into the chain, and return the one that leaves it."""
         wire = self.wire
         if not self._bits:
             if (wire.frequency or 0) > self.MAX_HZ:
@@ -179,6 +184,7 @@ class EL5525(Model):
         return 0 if "SDO open" in self.injected else out
 
     def _latch(self) -> None:
+        """ENA has risen: each chip takes the word that it holds."""
         judged = self._upsets == self.bench._upsets
         if self._bits % 16 or self._bits < 16 * self.chips:
             if judged:

@@ -170,6 +170,7 @@ class MAX14521E(Model):
         return True
 
     def _write_power(self, enable: int) -> None:
+        """Take the enable bit, and judge what should have been written before it."""
         registers = self.registers
         if enable > registers[_POWER] & 1:
             if not self._written >> _BOOST & 1:
@@ -183,6 +184,7 @@ class MAX14521E(Model):
         self._update()
 
     def _apply(self) -> None:
+        """The update command: the levels in the registers become those of the lamps."""
         self._commanded = self.registers[_LEVEL:_UPDATE]
         if self.enabled or self.switches["updates_while_off"]:
             if self.switches["ramps_from"] == "level":

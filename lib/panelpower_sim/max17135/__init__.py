@@ -120,6 +120,7 @@ class MAX17135(Model):
         self._power_down(at_once=True)
 
     def _load_timing(self) -> None:
+        """Put the memory's delays into the timing registers."""
         self.registers[_TIMING : _TIMING + 8] = bytes(self.stored_timing)
         self._timing_written = 0
 
@@ -151,6 +152,7 @@ class MAX17135(Model):
         self._update()
 
     def _end_dip(self) -> None:
+        """IN is back: reset as much as the switch says that a dip does."""
         self._in_returns_us = None
         self._has_in = True
         if self.switches["in_dip_resets"] == "all":
@@ -245,10 +247,12 @@ class MAX17135(Model):
         nets["FLT"]._output(self, 0 if faulted else None)
 
     def _is_asked(self) -> bool:
+        """Whether it has power, and EN's pin or bit asks for the rails."""
         by_bit = self.registers[_ENABLE] & self._en_bit
         return self.present and self._has_in and bool(self._nets["EN"].level or by_bit)
 
     def _sleeps(self, timing: str) -> bool:
+        """Whether the sensor is shut down, on a chip that then treats its timing in that way."""
         return bool(self.registers[_CONFIG]) and self.switches["timing_while_asleep"] == timing
 
     def _pump(self) -> tuple[float, float]:
@@ -262,6 +266,7 @@ class MAX17135(Model):
         return max(gvee, -reach), min(gvdd, reach)
 
     def _power_up(self) -> None:
+        """Start the converters, and then each rail after its delay."""
         now, curves, source = self.bench._now, self._curves, self.source_voltage
         self._on = True
         curves["HVINP"].move(now, source, _CONVERTER_START_US)
@@ -273,6 +278,7 @@ class MAX17135(Model):
         self._good_us = now + 2 * _CONVERTER_START_US + max(delays) * 1000 + _RAIL_START_US
 
     def _power_down(self, at_once: bool) -> None:
+        """Discharge each rail after its delay, or all of them `at_once`."""
         now = self.bench._now
         self._on = False
         self.registers[_FAULT] &= ~_POK
@@ -284,6 +290,7 @@ class MAX17135(Model):
             self._curves[name].move(now, 0.0, 200_000, 0 if at_once else _POWER_DOWN_US, True)
 
     def _watch_rails(self) -> None:
+        """Set power-good and the fault bits, as their timers run out."""
         causes = self._starved
         if self.injected:
             causes |= sum(1 << bit for bit in range(6) if _FAULTS[bit] in self.injected)
@@ -303,6 +310,7 @@ class MAX17135(Model):
         self.registers[_FAULT] |= faults
 
     def _drive_vcom(self, faulted: int) -> None:
+        """Move VCOM as CEN asks, and judge whether it asks at the right time."""
         asked = self.present and bool(self._nets["CEN"].level or self.registers[_ENABLE] & 2)
         early = asked and not self._vcom_asked and not self.registers[_FAULT]
         if early:
@@ -315,11 +323,13 @@ class MAX17135(Model):
             self._curves["VCOM"].move(self.bench._now, target, 0 if target else 170, 0, not target)
 
     def _abort_store(self) -> None:
+        """Lose a write to the memory that is under way."""
         store, self._store = self._store, None
         if store and store[3] == self.bench._upsets:
             self._break("memory-interrupted")
 
     def _program(self, which: int) -> bool:
+        """Begin to store VCOM (bit 0) or the timing (bit 1). False if its writes are used up."""
         if (which & 1 and self.vcom_writes >= 30) or (which & 2 and self.timing_writes >= 3):
             return False
         self._abort_store()
@@ -399,6 +409,7 @@ class MAX17135(Model):
         return True
 
     def _change(self, register: int, byte: int) -> None:
+        """Give a register a new value, with all that follows from that."""
         good = self.registers[_FAULT] & _POK
         if register == _DVR and not (good or self.switches["vcom_while_off"]):
             return

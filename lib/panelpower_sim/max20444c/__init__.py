@@ -169,6 +169,7 @@ class MAX20444C(Model):
         yield "frequency", self.frequency, "Hz"
 
     def _boost_volts(self) -> float:
+        """The output at this moment, in whichever stage of the soft start."""
         if self._started_us is None:
             return 0.0
         elapsed = self.bench._now - self._started_us
@@ -179,9 +180,11 @@ class MAX20444C(Model):
         return self._monitor_now() * self.boost_divider
 
     def _monitor_goal(self) -> float:
+        """The volts on BSTMON at which the strings have enough."""
         return max(0.6, min(1.23, (self.led_volts + 0.91) / self.boost_divider))
 
     def _monitor_now(self) -> float:
+        """The volts on BSTMON, on their way to that goal."""
         risen = self._volts_per_us * (self.bench._now - self._climbed_us)
         return min(self._monitor_goal(), self._monitor_volts + risen)
 
@@ -197,6 +200,7 @@ class MAX20444C(Model):
         return lit and left <= 1e-9
 
     def _faulty(self, kind: int) -> int:
+        """The strings, as bits, into which that one of `_STRING_FAULTS` has been injected."""
         if not self.injected:
             return 0
         return sum(1 << i for i in range(4) if _STRING_FAULTS[kind] % (i + 1) in self.injected)
@@ -226,6 +230,7 @@ class MAX20444C(Model):
         self._nets["FLTB"]._output(self, 0 if alarm else None)
 
     def _learn_dim(self) -> None:
+        """Follow the signal on DIM, and judge its frequency."""
         dim, net = self._dim_input, self._nets["DIM"]
         dim.follow(self.bench._now, bool(net.level), net.frequency)
         if dim.next_edge_us is not None:
@@ -277,6 +282,7 @@ class MAX20444C(Model):
         return self.current * max(duty, threshold), min(1.0, duty / threshold)
 
     def _dim(self, lit: bool) -> None:
+        """Work out each string's pulses, and the faults that they bring to light."""
         registers, levels = self.registers, self.levels
         mode = registers[_IMODE]
         unused = 15 >> self.strings << self.strings
@@ -319,6 +325,7 @@ class MAX20444C(Model):
         self._internal = internal
 
     def _convert(self) -> None:
+        """Run the ADC while CONVERT is set, and store its readings at the end."""
         registers = self.registers
         if not registers[_ISET] & _CONVERT:
             return
@@ -337,6 +344,7 @@ class MAX20444C(Model):
                 registers[_IOUT + index] = 0 if registers[_IMODE] >> 4 + index & 1 else code
 
     def _next_register(self) -> int:
+        """The register for this byte. The pointer moves on, if the chip does that."""
         register = self._pointer
         if self.switches["auto_increment"] is True:
             self._pointer = register + 1 & 0xFF
@@ -367,6 +375,7 @@ class MAX20444C(Model):
         return True
 
     def _write_iset(self, old: int, new: int) -> None:
+        """Judge a write to ISET, and clear the faults that a change of ENA clears."""
         registers = self.registers
         if self._converted_us is not None:
             registers[_ISET] |= _CONVERT

@@ -18,6 +18,7 @@ def traffic() -> dict[str, list[Figure]]:
 
 
 def _traffic() -> Iterator[Figure]:
+    """What each chip's changes of level cost on the bus, counted on the virtual chips."""
     for kind, subject in subjects().items():
         for case in subject.traffic:
             board = board_of([replace(subject, entry={**subject.entry, **case.settings})])

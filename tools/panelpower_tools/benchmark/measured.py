@@ -25,6 +25,7 @@ class Figure:
 
 
 def _kilobytes(name: str, size: float, goal: int | None = None) -> Figure:
+    """A figure in kB, from a size and a goal in bytes."""
     return Figure(name, size / 1000, "kB", goal and goal / 1000)
 
 
@@ -36,6 +37,7 @@ def _whole_board(target: Target) -> dict[str, float]:
 
 
 def _baseline(target: Target) -> dict[str, float]:
+    """The figures of the program that ours are compared with."""
     return target.measure(target.wiring(""), *programs.BASELINE)
 
 
@@ -126,6 +128,7 @@ def profile(target: Target) -> Iterator[Figure]:
 
 
 def _forms(target: Target) -> dict[str, str]:
+    """The forms of the library that can be measured here, each with the line that selects it."""
     # CircuitPython's bytecode compiler is not on PyPI.
     mpy = {} if target.is_circuitpython else {".mpy": "import sys; sys.path.insert(0, 'mpy')"}
     return {"source": "", **mpy}

@@ -26,6 +26,7 @@ USUAL_SECTIONS = ("heap", "speed", "allocation", *_COUNTED)
 
 
 def _with_limits(section: str, columns: Columns, on_a_pico: bool) -> Columns:
+    """The figures, each with the limit that applies to it on this target."""
     everything = [figure for column in columns.values() for figure in column]
     baselines = [figure.value for figure in everything if figure.name == measured.BASELINE_TIME]
 
@@ -59,6 +60,7 @@ def is_missed(figure: Figure) -> bool:
 
 
 def _amount(value: float, unit: str) -> str:
+    """A value with its unit, to as many places as suit that unit."""
     digits = {"kB": 1, "ms": 2 if value < 10 else 0}.get(unit, 0)
     return f"{value:,.{digits}f} {unit}".strip()
 

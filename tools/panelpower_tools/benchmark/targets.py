@@ -72,6 +72,7 @@ def micropython_compiler() -> compiler.Compiler:
 
 
 def _files(with_mpy: bool) -> dict[str, bytes]:
+    """What a target needs to be measured: the library, compiled too if asked, and the meter."""
     package = modules.sources("panelpower")
     files = {file.path: file.data for file in bundle.library(package, None)}
     if with_mpy:

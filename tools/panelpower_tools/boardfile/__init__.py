@@ -56,6 +56,7 @@ def parse(text: str, path: str | os.PathLike[str]) -> BoardFile:
 
 
 def _locate(name: str) -> Path:
+    """The file of that name, or else the shipped board of that name."""
     path = Path(os.path.expanduser(name))
     if os.path.exists(path) and not os.path.isdir(path):
         return path
@@ -75,6 +76,7 @@ def _text(path: Path) -> tuple[str, str]:
 
 
 def _parsed(source: str) -> ast.Module:
+    """`ast.parse()`, without the warnings that it would print."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return ast.parse(source)
@@ -92,6 +94,7 @@ def _obstacles(text: str) -> list[str]:
 
 
 def _syntax_tree(file: BoardFile) -> ast.Module:
+    """The parsed file. A syntax error becomes a ToolError that explains it."""
     try:
         return _parsed(file.source)
     except SyntaxError as error:

@@ -40,6 +40,7 @@ class Reader:
             raise ToolError("\n".join(dict.fromkeys(self._problems)))
 
     def _statement(self, statement: ast.stmt) -> None:
+        """Take one statement of the top level, if it is of a kind that a board file may have."""
         match statement:
             case ast.Expr(value=ast.Constant(value=str())):
                 pass
@@ -59,6 +60,7 @@ class Reader:
                 )
 
     def _assign(self, name: str, node: ast.expr) -> None:
+        """Take `name = node`, as the board or as a constant."""
         if name in self._names:
             self._refuse(node, f"{name} is also set on line {self._names[name].lineno}")
         elif name in _RESERVED_NAMES:
@@ -70,6 +72,7 @@ class Reader:
         self._names.setdefault(name, node)
 
     def _board(self, node: ast.expr) -> None:
+        """Evaluate BOARD, noting the line of each of its keys."""
         # Checking the constants left their lines here too.
         self._file.lines = {(): node.lineno}
         self._file.duplicates = []
@@ -109,6 +112,10 @@ class Reader:
         return False
 
     def _value(self, node: ast.expr, keys: KeyPath) -> Any:
+        """`_evaluate()` within the limits.
+
+        A mistake is noted and gives 0, so that reading goes on.
+        """
         if len(keys) > MAX_DEPTH:
             raise ToolError(f"{self._file.path}:{node.lineno}: nested too deeply for a board file")
         self._spend(node, 1)
@@ -119,6 +126,7 @@ class Reader:
             return 0
 
     def _evaluate(self, node: ast.expr, keys: KeyPath) -> Any:
+        """The data that an expression stands for, worked out without running it."""
         match node:
             case ast.Constant(value=str() | int() | float() | None as value):
                 return checked(value)
@@ -143,11 +151,13 @@ class Reader:
         raise ValueError(self._not_data(node))
 
     def _items(self, nodes: list[ast.expr], keys: KeyPath) -> list[Any]:
+        """A list's values. Their lines are noted."""
         for index, node in enumerate(nodes):
             self._file.lines[*keys, index] = node.lineno
         return [self._value(node, (*keys, index)) for index, node in enumerate(nodes)]
 
     def _dict(self, node: ast.Dict, keys: KeyPath) -> dict[Any, Any]:
+        """A dict's contents. The lines of its keys are noted, and so is a key that comes twice."""
         result: dict[Any, Any] = {}
         for key_node, value_node in zip(node.keys, node.values, strict=True):
             if key_node is None:
@@ -165,6 +175,7 @@ class Reader:
         return result
 
     def _not_data(self, node: ast.expr) -> str:
+        """Why this expression cannot stand in a board file, and what to write instead."""
         text = ast.unparse(node)
         if pin := _PIN.fullmatch(text):
             return f"{text} is not plain data: write the pin's number, {pin[1] or pin[2]}"
@@ -188,4 +199,5 @@ class Reader:
             )
 
     def _refuse(self, node: ast.expr, why: str) -> None:
+        """Note a mistake, to be reported together with the others."""
         self._problems.append(f"{self._file.path}:{node.lineno}: {why}")

@@ -54,6 +54,7 @@ def _scale(unit: str, key: str) -> Decimal | int:
 
 
 def _number(number: Decimal) -> str:
+    """A number as it would best be typed in Python."""
     if number != number.to_integral_value():
         return f"{number.normalize():f}"
     return f"{int(number):_}" if abs(number) >= 10_000 else str(int(number))

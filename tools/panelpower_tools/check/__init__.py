@@ -39,6 +39,7 @@ def require_valid(file: BoardFile, runtime: str | None = None) -> None:
 
 
 def _findings(file: BoardFile, runtime: str | None) -> list[Finding]:
+    """Every error and warning that applies on `runtime`, or with None on any."""
     board = pins.numbered(file.board)
     refusals = [*shape.problems(board), *settings.problems(board)]
     found = [
@@ -64,10 +65,12 @@ def _findings(file: BoardFile, runtime: str | None) -> list[Finding]:
 
 
 def _none(chip: Chip) -> Iterator[Finding]:
+    """The findings of a chip that has no checks of its own."""
     yield from ()
 
 
 def _for_the_controller(board: Board) -> Iterator[Finding]:
+    """What the board's "mcu" cannot do with these pins and buses."""
     if "mcu" not in board:
         yield warning((), 'there is no "mcu", so the pins were not checked against one')
     elif board["mcu"] == "linux":

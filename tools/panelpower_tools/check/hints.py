@@ -49,6 +49,7 @@ def _unquoted(value: object, key: object) -> str:
 
 
 def _address(value: int, board: Board, keys: KeyPath) -> str | None:
+    """A hint, if the value is a right address with its read/write bit, or without its 0x."""
     chip = next((chip for chip in chips_of(board) if chip.keys == keys[:2]), None)
     for address in chip.kind.addresses if chip else _MULTIPLEXERS:
         if value >> 1 == address:

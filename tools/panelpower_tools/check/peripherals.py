@@ -58,6 +58,7 @@ def on_linux(board: Board) -> Iterator[Finding]:
 
 
 def _has(controller: Controller, pin: object) -> bool:
+    """Whether `pin` is the number of one of the controller's GPIOs."""
     return type(pin) is int and pin in controller.pins
 
 
@@ -67,6 +68,7 @@ def pwm_slice(pin: int) -> int:
 
 
 def _slices(pwms: list[tuple[KeyPath, int]]) -> Iterator[Finding]:
+    """Find PWM pins that would share a slice of an RP2, and so a frequency."""
     taken: dict[int, tuple[KeyPath, int]] = {}
     for keys, pin in pwms:
         other_keys, other = taken.setdefault(pwm_slice(pin), (keys, pin))
@@ -79,6 +81,7 @@ def _slices(pwms: list[tuple[KeyPath, int]]) -> Iterator[Finding]:
 
 
 def _timers(pwms: list[KeyPath], controller: Controller) -> Iterator[Finding]:
+    """Find PWM pins beyond the channels and timers that an ESP32 has."""
     count = f"the board has {len(pwms)} PWM pins"
     if len(pwms) > controller.pwm_channels:
         message = f"{count}, and there are only {controller.pwm_channels} PWM channels"
@@ -112,6 +115,7 @@ def _hardware_buses(board: Board) -> list[tuple[str, Entry]]:
 
 
 def _buses(board: Board, controller: Controller) -> Iterator[Finding]:
+    """Give each hardware bus a controller, and report those that can have none."""
     taken: dict[tuple[str, int], str] = {}
     for name, bus in _hardware_buses(board):
         keys = ("buses", name)

@@ -19,6 +19,7 @@ _TIED_OFF = re.compile(
 
 
 def _spelling(board: Board) -> re.Pattern[str]:
+    """The pattern of the pin names that have a GPIO number in them, on this board."""
     return _NUMBERED_ON_LINUX if board.get("mcu") == "linux" else _NUMBERED
 
 
@@ -56,6 +57,7 @@ def tied_off(keys: KeyPath) -> str:
 
 
 def _numbered_name(keys: KeyPath, match: re.Match[str], mcu: str) -> Iterator[Finding]:
+    """Find the runtimes that lack a name such as "GP5", where the number would do."""
     name, prefix, number = match[0], match[1], int(match[2])
     advice = f"write the number, {number}"
     if name != prefix.upper() + match[2]:

@@ -38,6 +38,7 @@ class _Load:
 
 
 def _load(board: Board, name: str) -> _Load:
+    """The speed and capacitance of an I2C bus, and the least pull-up that its chips allow."""
     buses = entries(board, "buses")
     on_it = [chip for chip in chips_of(board) if chip.entry["bus"] == name]
     switches = {bus.get("address") for bus in buses.values() if bus.get("bus") == name}
@@ -60,6 +61,7 @@ def pull_up(board: Board, name: str) -> Resistor:
 
 
 def _is_a_pi_s(board: Board, name: str) -> bool:
+    """Whether this is the bus on a Raspberry Pi's header, which has its own pull-ups."""
     return board.get("mcu") == "linux" and board["buses"][name].get("scl") in (3, "D3", "SCL")
 
 

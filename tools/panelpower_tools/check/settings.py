@@ -43,6 +43,7 @@ def _refusal(entry: Entry) -> str | None:
 
 
 def _chip(chip: Chip) -> Iterator[Problem]:
+    """What the chip's own constructor refuses, with the key that causes each refusal."""
     kind, entry = chip.kind, chip.entry
     pins = [pin for pin in kind.pins if pin in chip.wired or pin in kind.required]
     whole = entry | {"pins": pins}
@@ -74,5 +75,6 @@ def _chip(chip: Chip) -> Iterator[Problem]:
 
 
 def _for_jobs(chip: Chip, accepted: Entry) -> Iterator[Problem]:
+    """What is wrong with the keys that a job reads, and the constructor does not."""
     if job_problems := fact(chip.kind.name, "settings", "problems", None):
         yield from job_problems(chip.entry, accepted)

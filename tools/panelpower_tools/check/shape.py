@@ -41,12 +41,14 @@ def problems(board: dict[str, Any]) -> Iterator[Finding]:
 
 
 def _nearest(wrong: object, options: str) -> str | None:
+    """The one of the comma-separated `options` that `wrong` may be a misspelling of."""
     by_folded = {option.lower(): option for option in options.split(", ")}
     close = difflib.get_close_matches(str(wrong)[:100].lower(), by_folded, n=1)
     return by_folded[close[0]] if close else None
 
 
 def _multiplexers(board: dict[str, Any]) -> Iterator[Finding]:
+    """Find chips that have the address of a multiplexer on their bus."""
     buses = entries(board, "buses")
     channels = {name: bus for name, bus in buses.items() if "multiplexer" in bus}
     switches = {
@@ -65,6 +67,7 @@ def _multiplexers(board: dict[str, Any]) -> Iterator[Finding]:
 
 
 def _leftovers(board: dict[str, Any], refused: set[object]) -> Iterator[Finding]:
+    """Warn of what `load()` accepts, though it is hardly meant: no chips, or awkward names."""
     if board.get("chips") == {}:
         yield warning(("chips",), "there are no chips")
     for name in entries(board, "chips"):

@@ -50,16 +50,19 @@ def parts_of(board: Board) -> list[Part]:
 
 
 def _gpio(pin: int | str) -> str:
+    """A controller's pin, as the table and the picture name it."""
     return f"GPIO{pin}" if isinstance(pin, int) else printable(pin)
 
 
 def _switch_name(board: Board, bus: Entry) -> str:
+    """What to call a channel's multiplexer, with its bus if there could be doubt."""
     parents = {other["bus"] for other in board["buses"].values() if "multiplexer" in other}
     which = f" on {printable(bus['bus'])}" if len(parents) > 1 else ""
     return f"{bus['multiplexer']} 0x{address_of(bus):02X}{which}"
 
 
 def _i2c(board: Board, name: str) -> Iterator[Wire]:
+    """A bus's two wires, from the controller or from a multiplexer."""
     bus, resistor = board["buses"][name], pull_up(board, name)
     for line in ("SCL", "SDA"):
         if "multiplexer" in bus:
@@ -70,6 +73,7 @@ def _i2c(board: Board, name: str) -> Iterator[Wire]:
 
 
 def _spi(board: Board, chip: Chip) -> Iterator[Wire]:
+    """The wires of its SPI bus that this chip is connected to."""
     name = chip.entry["bus"]
     first = next(other for other in chips_of(board) if other.entry["bus"] == name)
     for key, pin in fact(chip.kind.name, "wiring", "SPI_PINS", _SPI_PINS).items():
@@ -88,6 +92,7 @@ def _plain_leads(chip: Chip) -> list[Lead]:
 
 
 def _part(board: Board, chip: Chip) -> Part:
+    """A chip with all its wires, and with the pins that are to be tied off."""
     on_bus = _spi(board, chip) if chip.kind.on_spi else _i2c(board, chip.entry["bus"])
     part = Part(printable(chip.name), chip.kind.name, chip.address, list(on_bus))
     for lead in fact(chip.kind.name, "wiring", "leads", _plain_leads)(chip):
@@ -130,10 +135,12 @@ def _ties(part: Part) -> Iterator[tuple[str, str]]:
 
 
 def _padded(text: str, width: int) -> str:
+    """`ljust()` by a terminal's cells, of which some characters take two."""
     return text + " " * (width - cell_len(text))
 
 
 def _bus_rows(parts: list[Part]) -> Iterator[tuple[str, str, str]]:
+    """A row for each wire of a bus: its source, the pins that it reaches, and its resistor."""
     ends: dict[Wire, list[str]] = {}
     for part in parts:
         for wire in part.wires:

@@ -50,4 +50,5 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _count(number: int, noun: str) -> str:
+    """As in "1 error" and "2 errors"."""
     return f"{number} {noun}{'s' * (number != 1)}"

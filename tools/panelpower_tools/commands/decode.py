@@ -86,6 +86,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _address(text: str) -> int:
+    """An option's 7-bit address, which must be written with 0x."""
     # A bare 68 could be meant as hexadecimal or as decimal.
     if not re.fullmatch(r"0x[0-7]?[0-9a-f]", text, re.IGNORECASE):
         raise argparse.ArgumentTypeError(f"{text!r} is not an address from 0x00 to 0x7F")
@@ -93,6 +94,7 @@ def _address(text: str) -> int:
 
 
 def _samplerate(text: str) -> float:
+    """An option's sample rate, in hertz."""
     with suppress(ValueError):
         if (hertz := parse_quantity(text.upper(), "Hz")) >= 1000:  # so that 24m is 24M
             return hertz
@@ -100,6 +102,7 @@ def _samplerate(text: str) -> float:
 
 
 def _pause(text: str) -> float:
+    """An option's time, in microseconds."""
     with suppress(ValueError):
         if (seconds := parse_quantity(text, "s", bare=0)) > 0:
             return seconds * 1e6

@@ -89,6 +89,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _wishes(args: argparse.Namespace) -> Wishes:
+    """What the options ask for. Those that do not go together are refused."""
     if args.basic and not args.driver:
         raise ToolError("--basic goes with --driver KIND")
     for option in ("default-main", "all", "simulate"):
@@ -108,6 +109,7 @@ def _wishes(args: argparse.Namespace) -> Wishes:
 
 
 def _board(name: str | None, wishes: Wishes) -> BoardFile:
+    """The checked board file: the one that is named, or else the project's own."""
     found = name if name is not None else paths.own_board_file(wishes.main)
     if found is None:
         raise ToolError(f"there is no {bundle.BOARD_FILE} here; give --board, or --driver")
@@ -123,6 +125,7 @@ def _board(name: str | None, wishes: Wishes) -> BoardFile:
 
 
 def _deploy(target: Target, description: BoardFile | None, wishes: Wishes, dry_run: bool) -> None:
+    """Plan the deployment to one board, describe it, and carry it out unless `dry_run`."""
     if description and not wishes.simulate:
         _require_mcu(target, description.board.get("mcu"))
         require_valid(description, runtime=target.runtime)
@@ -157,6 +160,7 @@ def _deploy(target: Target, description: BoardFile | None, wishes: Wishes, dry_r
 
 
 def _conclude(outcome: str, doubts: list[str]) -> None:
+    """Print the last lines, with the reasons why the program may not start."""
     # After the steps, or these would scroll away.
     for doubt in doubts:
         print(f"note: {doubt}")

@@ -37,6 +37,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _chip_parser(kind: str, design: ModuleType) -> argparse.ArgumentParser:
+    """A parser with an option for each input of that chip's worksheet."""
     parser = argparse.ArgumentParser(
         prog=f"panelpower design {kind}",
         usage="%(prog)s [--json] [--NAME VALUE ...]",

@@ -80,6 +80,7 @@ def _table_after_a_list(args: argparse.Namespace) -> Path:
 
 
 def _pair(flag: str, words: list[str] | None, example: str) -> list[str] | None:
+    """An option's two values, for the drive and the light, however they were separated."""
     if words is None:
         return None
     text = plain(" ".join(words))
@@ -91,6 +92,7 @@ def _pair(flag: str, words: list[str] | None, example: str) -> list[str] | None:
 
 
 def _panel(args: argparse.Namespace, table: Table) -> Panel:
+    """The curve that the table describes. A refusal names the file's own lines."""
     max_drive = None if args.max_drive is None else _volts("--max-drive", args.max_drive, "peak")
     if max_drive is not None:
         table.cut(max_drive)
@@ -104,6 +106,7 @@ def _panel(args: argparse.Namespace, table: Table) -> Panel:
 
 
 def _request(args: argparse.Namespace) -> Request:
+    """The taps, channels and references that the options ask for, checked together."""
     taps = _integers("--taps", args.taps or [_DEFAULTS["taps"]])
     channels = None if args.channels is None else _integers("--channels", args.channels)
     lows = _references("--vref-low", args.vref_low or [_DEFAULTS["vref_low"]])
@@ -125,12 +128,14 @@ def _request(args: argparse.Namespace) -> Request:
 
 
 def _gamma(text: str) -> float | str:
+    """The value of --gamma: a number if it is one, and otherwise the text."""
     number = split_number(plain(text))
     # Any other text is "sRGB", or is refused with the choices.
     return float(number.value) if number and not number.suffix else text
 
 
 def _references(flag: str, words: list[str]) -> list[float]:
+    """An option's voltages: one for all chips, or one for each."""
     text = plain(" ".join(words))
     # A lone 7,5 is one voltage, with a decimal comma.
     texts = [text] if re.fullmatch(r"\d+,\d+\D*", text) else split_list(text)
@@ -138,6 +143,7 @@ def _references(flag: str, words: list[str]) -> list[float]:
 
 
 def _volts(flag: str, text: str, measure: Measure = "level") -> float:
+    """One voltage of an option, within the chip's range."""
     # A source driver's square wave has the same RMS voltage as its peak.
     text = re.sub(r"(?i)(?<=v) ?rms$", "", text) if measure == "peak" else text
     try:
@@ -150,6 +156,7 @@ def _volts(flag: str, text: str, measure: Measure = "level") -> float:
 
 
 def _integers(flag: str, words: list[str]) -> list[int]:
+    """An option's list of numbers, in which a range such as 0-8 may run either way."""
     values: list[int] = []
     text = re.sub(r" ?- ?", "-", plain(" ".join(words)).strip("[](), "))
     for item in re.split(r"[,;\s]+", text):

@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _mcu(text: str) -> str:
+    """The controller that is meant by its own name or by a board's, however that is typed."""
     name = re.sub(r"[\s_-]", "", text.lower())
     return _BOARDS.get(name, name)
 

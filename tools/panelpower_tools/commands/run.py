@@ -51,6 +51,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _simulate(script: Script, file: BoardFile, args: argparse.Namespace) -> int:
+    """Run the script on virtual chips. Returns its exit status."""
     bench = virtual.wired_bench(file, args)
     with observe.observing(bench, args):
         with virtual.watched_session(bench, file, args):
@@ -60,6 +61,7 @@ def _simulate(script: Script, file: BoardFile, args: argparse.Namespace) -> int:
 
 
 def _seconds(text: str) -> float:
+    """An option's duration, which may end in "s"."""
     try:
         seconds = float(text.strip().removesuffix("s"))
     except ValueError:

@@ -52,6 +52,7 @@ def decode(path: Path, options: Options, output: TextIO) -> int:
 
 
 def _read(path: Path, capture: Capture, options: Options, spool: IO[bytes]) -> Recording:
+    """Store the file's transfers in `spool`, and note in `capture` what kind of record it is."""
     with _formats.opened(path, capture, options) as (file, events):
         recording = Recording(with_progress(transfers(events, capture), "reading", file), spool)
         if options.analyzer and capture.bus is None:

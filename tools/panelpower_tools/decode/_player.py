@@ -85,6 +85,7 @@ class Player:
         return self.chip.RULES is None or violation.rule in self.chip.RULES
 
     def _send(self, segments: list[Segment]) -> None:
+        """Put the segments to the model, and note if it refuses what the real chip took."""
         wire = self._wire
         can_follow = self.chip.can_follow_a_read()
         for segment in segments:
@@ -100,6 +101,7 @@ class Player:
                 can_follow = can_follow or bool(data)
 
     def _violations(self) -> Sequence[Violation]:
+        """The rules that were broken since the last call."""
         if not self._bench.violations:
             return ()
         violations = list(self._judged())
@@ -107,6 +109,7 @@ class Player:
         return violations
 
     def _judged(self) -> Iterator[Violation]:
+        """Those of the broken rules that this capture has the evidence for."""
         for violation in self._bench.broken_rules:
             met = {"timing", "history"}  # the most that a capture can offer
             late = self._capture.cut_at_start or self._capture.lost_events

@@ -23,6 +23,7 @@ class Recording:
             self._batches += 1
 
     def _row(self, transfer: Transfer) -> tuple[object, ...]:
+        """A transfer in the form that it is stored in. Its addresses are noted."""
         # Plain tuples are stored several times faster than instances.
         parts = []
         for each in transfer.segments:

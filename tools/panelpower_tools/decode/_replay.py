@@ -65,6 +65,7 @@ class Replay:
     def _play(
         self, device: Device, transfer: Transfer, number: int, segments: list[Segment]
     ) -> None:
+        """Play one device's part of a transfer on its model, and trace and judge it."""
         when = self._when(transfer, number)
         player = self.players.get(device.address)
         if not any(segment.acked for segment in segments):
@@ -78,12 +79,14 @@ class Replay:
         self._judge(device, when, violations)
 
     def _when(self, transfer: Transfer, number: int) -> str:
+        """A transfer's place in the capture: its time, its sample, or else its number."""
         time = transfer.segments[0].time
         if time is None or self._capture.unit is None:
             return f"#{number}"
         return milliseconds(time) if self._capture.unit == "us" else f"@{time:.0f}"
 
     def _judge(self, device: Device, when: str, violations: Sequence[Violation]) -> None:
+        """Count and trace each violation, as a broken rule or as a caution."""
         for violation in () if self._capture.doubt else violations:
             if self.players[device.address].is_requirement(violation):
                 findings, text = self.broken, broken(violation)
@@ -94,5 +97,6 @@ class Replay:
             self._say(when, device, text)
 
     def _say(self, when: str, device: Device, text: str) -> None:
+        """Add a line to the trace, if there is one."""
         if self._trace:
             self._trace.write(line(when, device.name.ljust(_NAME_WIDTH), text) + "\n")

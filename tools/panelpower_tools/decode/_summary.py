@@ -36,6 +36,7 @@ class Summary:
             yield from (f"  {text}" for text in self._broken(finding))
 
     def _final_state(self) -> Iterator[str]:
+        """The lines on how the capture has left each chip."""
         for address, player in self.replay.players.items():
             device = self.replay.devices[address]
             after = _count(player.transfers, "transfer")
@@ -45,6 +46,7 @@ class Summary:
             yield "no chip that panelpower knows answered"
 
     def _doubts(self, device: Device) -> Iterator[str]:
+        """The lines on why this device may be some other chip."""
         if device.is_identified:
             return
         if device.assumed:
@@ -61,6 +63,7 @@ class Summary:
             yield f"If the file shows 8-bit addresses, it is {other}: give --address-bits 8."
 
     def _passed_over(self) -> Iterator[str]:
+        """The lines on traffic that was not decoded, and why."""
         capture, replay = self.capture, self.replay
         if capture.cut_at_start:
             yield "1 transfer under way when the capture began"
@@ -85,6 +88,7 @@ class Summary:
             yield f"{_count(lines, 'line')} from {name!r}"
 
     def _not_judged(self) -> Iterator[str]:
+        """The lines on rules that this capture cannot show to be kept or broken."""
         capture, lacking = self.capture, unjudged(self.capture, self.options)
         yield "rules that need pins or the clock rate"
         if capture.backwards_at:
@@ -102,6 +106,7 @@ class Summary:
             yield "the last transfer, which the capture cuts off"
 
     def _cautions(self) -> Iterator[str]:
+        """The lines on what is legal but unwise, or relies on unconfirmed behaviour."""
         for finding in self.replay.cautions.values():
             yield from _finding(finding)
         for key, finding in self.usual.broken.items():
@@ -113,6 +118,7 @@ class Summary:
                 yield f"  on any other: {finding.violation.text} ({finding.when})"
 
     def _broken(self, finding: Finding) -> Iterator[str]:
+        """The lines on one broken rule, with the assumptions that it rests on."""
         device, violation = finding.device, finding.violation
         yield from _finding(finding)
         if "history" in violation.needs:
@@ -122,12 +128,14 @@ class Summary:
 
 
 def _section(title: str, lines: Iterable[str]) -> Iterator[str]:
+    """A title with its lines indented, or nothing if there are none."""
     if indented := [f"  {text}" for text in lines]:
         yield f"\n{title}"
         yield from indented
 
 
 def _finding(finding: Finding) -> Iterator[str]:
+    """What was found, how often and when, with the chip's remarks on that rule."""
     device, violation = finding.device, finding.violation
     times = f"{finding.count} times, first " if finding.count > 1 else ""
     yield f"{device.name}: {violation.text} [{violation.rule}] ({times}{finding.when})"
@@ -135,14 +143,17 @@ def _finding(finding: Finding) -> Iterator[str]:
 
 
 def _count(number: int, noun: str) -> str:
+    """As in "1 byte" and "2 bytes"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _oddities(device: Device) -> str:
+    """The first few ways in which a device's traffic is unlike its chip's."""
     return ", ".join(device.oddities[:_MOST_ODDITIES])
 
 
 def _list(counts: Counter[int]) -> str:
+    """The commonest addresses with their counts, on one line."""
     commonest = sorted(counts.most_common(_MOST_ADDRESSES))
     listed = ", ".join(f"0x{address:02X}: {count:,}" for address, count in commonest)
     more = len(counts) - len(commonest)

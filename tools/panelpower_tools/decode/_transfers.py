@@ -60,6 +60,7 @@ def transfers(events: Iterator[Event], capture: Capture) -> Iterator[Transfer]:
 
 
 def _survey(head: list[Event], capture: Capture) -> None:
+    """Tell from the first events what the export includes: STOPs, and written bytes."""
     kinds = {event[0] for event in head}
     if DATA in kinds and ADDRESS not in kinds:
         raise ToolError("it has bytes but no addresses: export address-read and address-write too")
@@ -84,6 +85,7 @@ def _after_cut(events: Iterator[Event], capture: Capture) -> Iterator[Event]:
 
 
 def _gather(events: Iterator[Event], capture: Capture) -> Iterator[Transfer]:
+    """Group events into transfers, even where the export shows no START or STOP."""
     segments: list[Segment] = []
     segment: Segment | None = None
     start_time: float | None = None

@@ -150,4 +150,5 @@ class RegisterChip(Chip):
             yield f"last read: {fields(read)}"
 
     def _held(self, register: int) -> int:
+        """What the model has in that register."""
         return self.model.registers[register]  # type: ignore[attr-defined]

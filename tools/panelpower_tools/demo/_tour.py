@@ -62,14 +62,17 @@ class Tour:
         return self._problems
 
     def _act(self, rig: Rig, name: str) -> BasicAct:
+        """The chip's own part in the demo, or else the plain one."""
         model = self._bench[name]
         part = chips.part(model.KIND, "demo")
         return (part.Act if part else BasicAct)(rig[name], model)
 
     def _say(self, name: str, text: str) -> None:
+        """Print a line about one chip, with its name in a column."""
         print(f"  {printable(name):<{self._width}}  {text}")
 
     def _bring_up(self, rig: Rig) -> None:
+        """Switch the rig on, and tell when each chip came up."""
         print("\nBring-up, in the board's order")
         for act in self._acts:
             act.prepare()
@@ -82,6 +85,7 @@ class Tour:
             self._say(model.name, f"{model.KIND:<9}  {place:<4}  {state}")
 
     def _play(self) -> None:
+        """Have each chip show what it does, grouped under their headings."""
         for heading in dict.fromkeys(act.HEADING for act in self._acts):
             print(f"\n{heading}")
             for act in self._acts:
@@ -90,6 +94,7 @@ class Tour:
                         self._say(act.model.name, line)
 
     def _fault(self, rig: Rig) -> None:
+        """Inject a fault, and show what a monitor does about it."""
         bench = self._bench
         # The last chip to come on, as none depends on it. A write-only chip can only fall silent.
         act = ([act for act in self._acts if act.FAULT] or self._acts)[-1]
@@ -136,6 +141,7 @@ class Tour:
         return events[before:]
 
     def _shut_down(self, rig: Rig) -> None:
+        """Switch the rig off, and tell when each chip went down, or that it did not."""
         print("\nShutdown, in reverse")
         rig.off()
         rig.wait_off()

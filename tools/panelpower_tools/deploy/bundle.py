@@ -82,6 +82,7 @@ def checked_mark(board: Mapping[str, object], compiler: Compiler | None) -> File
 
 
 def _module(name: str, source: bytes, compiler: Compiler | None) -> File:
+    """A library file as it goes onto the board: compiled, if there is a compiler."""
     file = File(f"lib/{name}", source)
     if compiler is None:
         return file

@@ -64,10 +64,12 @@ def places(name: str) -> Iterator[str]:
 
 
 def _package_of(file: File) -> str:
+    """The package that the file's relative imports start from."""
     return file.path.removeprefix("lib/").rpartition("/")[0].replace("/", ".")
 
 
 def _imports(node: ast.AST, package: str, certain: bool) -> Iterator[Import]:
+    """Every import under `node`. One under an `if`, or whose failure is caught, is not certain."""
     match node:
         case ast.Import(names=aliases):
             yield from (Import(alias.name, (), node.lineno, certain) for alias in aliases)

@@ -90,6 +90,7 @@ class Installation:
             self._verify()
 
     def _plan_settings(self, settings: dict[str, int]) -> None:
+        """Add the settings that the board's file lacks, and note those that are too low."""
         # The file stays the user's: it is never recorded, and no line of it is changed.
         sent = [file.data for file in self.files if file.path == _SETTINGS]  # by --data
         there = settings and self._target.digests([_SETTINGS])
@@ -105,6 +106,7 @@ class Installation:
             self.steps.append(Step("add to", _SETTINGS, added + text.removeprefix(BOM_UTF8)))
 
     def _plan(self) -> None:
+        """Put all the steps in an order in which a half-finished copy never runs."""
         startup = next((file for file in self.files if file.path in self._startups), None)
         if startup is None and BOARD_FILE not in self._wanted:  # which the stock one needs
             stock = (path for path in sorted(self._startups) if self._is_ours(path))
@@ -127,6 +129,7 @@ class Installation:
         self.steps += [*library, *rest, *(self._copy(startup) if startup else [])]
 
     def _plan_library(self) -> list[Step]:
+        """The steps that remove the library's stale files and copy its new ones."""
         steps = []
         for path in sorted(self._present.keys() - self._wanted.keys() - self._startups):
             source = self._sources.get(path)
@@ -144,6 +147,7 @@ class Installation:
         return sorted(steps, key=lambda step: step.path == _BARRIER.path)
 
     def _behind_barrier(self, library: list[Step]) -> list[Step]:
+        """The same steps, arranged so that importing panelpower fails until the last."""
         own = [step for step in library if step.path == _BARRIER.path]
         package = next((file for file in self.files if file.path == _BARRIER.path), None)
         return [
@@ -154,10 +158,12 @@ class Installation:
         ]
 
     def _is_replaced_by_a_folder(self, path: str) -> bool:
+        """Whether this module has become a package of the same name."""
         package = path.rpartition(".")[0] + "/__init__.py"
         return package in self._wanted or package in self._sources
 
     def _copy(self, file: File) -> list[Step]:
+        """The steps that install a file: none if it is there, and a backup first if one is due."""
         if self._is_current(file.path):
             return []
         in_the_way = file.path in self._present and not self._may_replace(file)
@@ -165,13 +171,16 @@ class Installation:
         return [*backup, Step("copy", file.path, file.data)]
 
     def _backup(self, path: str) -> Step:
+        """The step that renames a file to the first free name ending in .bak, .bak2 and so on."""
         names = (f"{path}.bak{number if number > 1 else ''}" for number in count(1))
         return Step("back up", path, backup=next(n for n in names if not self._target.digests([n])))
 
     def _is_current(self, path: str) -> bool:
+        """Whether the board has this file exactly as it is wanted."""
         return self._present.get(path) == self._wanted[path]
 
     def _is_ours(self, path: str) -> bool:
+        """Whether the board's file is one of panelpower's that nobody has edited."""
         found = self._present.get(path)
         return self._record.owns(path, found) or found == digest(_BARRIER.data)
 
@@ -181,6 +190,7 @@ class Installation:
         return self._is_ours(file.path) or (file.is_program and sent_before)
 
     def _note_overrides(self) -> None:
+        """Tell of files on the board that the runtime would use in place of ours."""
         rivals = {f"panelpower/__init__.{suffix}": "lib/panelpower" for suffix in ("py", "mpy")}
         if "code.py" in self._startups:
             rivals["code.txt"] = "code.py"
@@ -193,6 +203,7 @@ class Installation:
             self.notes.append(f"the board will use {path} instead of {rivals[path]}; remove it")
 
     def _check_space(self) -> None:
+        """Raise, before anything changes, if the board would be full at any step."""
         if not self.steps:
             return
         try:
@@ -220,6 +231,7 @@ class Installation:
             )
 
     def _take(self, step: Step) -> None:
+        """Carry out one step on the board."""
         if step.verb in ("copy", "block", "add to"):
             self._put(step.path, step.data)
         elif step.verb == "back up":
@@ -243,6 +255,7 @@ class Installation:
             raise
 
     def _verify(self) -> None:
+        """Raise unless every file on the board has the size and CRC that it should."""
         found = self._target.digests(self._wanted)
         for path, wanted in self._wanted.items():
             if found.get(path) != wanted:

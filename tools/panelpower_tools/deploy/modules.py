@@ -105,17 +105,20 @@ def needs_rig(names: Iterable[str]) -> bool:
 
 
 def _packages_of(names: Iterable[str]) -> list[str]:
+    """Those of our packages that these modules belong to."""
     tops = {name.partition(".")[0] for name in names}
     return [package for package in PACKAGES if package in tops]
 
 
 def _imports_of(name: str, path: Path, kinds: frozenset[str]) -> list[tuple[str, bool]]:
+    """What `_imports()` finds in one of our modules."""
     package = name if path.name == "__init__.py" else name.rpartition(".")[0]
     return _imports_in(path.read_bytes(), package, kinds)
 
 
 @cache
 def _imports_in(source: bytes, package: str, kinds: frozenset[str]) -> list[tuple[str, bool]]:
+    """What `_imports()` finds in this source."""
     return list(_imports(ast.parse(source), package, kinds))
 
 

@@ -23,6 +23,7 @@ def add_arguments(parser: argparse._ActionsContainer) -> None:
 
 
 def _path(text: str) -> Path:
+    """An option's path, which may begin with ~ and may not be empty."""
     if not text:  # an unset shell variable must not mean "here"
         raise argparse.ArgumentTypeError("the name is empty")
     return Path(text).expanduser()

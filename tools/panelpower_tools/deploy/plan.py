@@ -99,6 +99,7 @@ def _modules(
 
 
 def _builds_by_hand(imported: set[str]) -> bool:
+    """Whether a program with these imports uses a driver, and needs no rig."""
     drivers = {modules.driver(kind, basic) for kind in KINDS for basic in (False, True)}
     return not drivers.isdisjoint(imported) and not modules.needs_rig(imported)
 
@@ -106,6 +107,7 @@ def _builds_by_hand(imported: set[str]) -> bool:
 def _doubts(
     target: Target, wishes: Wishes, own: Project, staying: list[File], sent: set[str]
 ) -> list[str]:
+    """The reasons why the board's programs may not start after this deployment."""
     firmware = built_in.MODULES[target.runtime]
     doubts = [why for module, why in own.left_out.items() if module not in firmware]
     sources = [file for file in staying if file.path.endswith(".py")]
@@ -118,6 +120,7 @@ def _doubts(
 
 
 def _stock_startup(target: Target, record: Record, wishes: Wishes, notes: list[str]) -> list[File]:
+    """The default start-up file, or nothing if the user's own is to run."""
     if wishes.main:
         return []
     stock = bundle.stock_startup(target.runtime)
@@ -132,6 +135,7 @@ def _stock_startup(target: Target, record: Record, wishes: Wishes, notes: list[s
 def _boot_file(
     target: Target, record: Record, description: BoardFile, notes: list[str]
 ) -> list[File]:
+    """Our boot.py, or nothing if the runtime needs none or the user has their own."""
     if target.runtime != "micropython":  # CircuitPython lets go of the pins itself
         return []
     stock = bundle.boot_file(description)
@@ -180,6 +184,7 @@ def _optional_modules_on(target: Target) -> list[str]:
 
 
 def _compiler(target: Target, wishes: Wishes) -> compiler.Compiler | None:
+    """The mpy-cross to use, or None to send source."""
     if wishes.mpy_cross is not None:
         return compiler.named(wishes.mpy_cross, target.runtime, target.mpy_version)
     return None if wishes.source else compiler.installed(target.runtime, target.mpy_version)

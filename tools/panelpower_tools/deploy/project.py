@@ -62,6 +62,7 @@ class _Search:
         self.project.files = [*(self._found[path] for path in sorted(self._found)), startup]
 
     def _follow(self, file: File, vetted: bool) -> None:
+        """Take the modules beside the program that this file imports."""
         for name in sorted(imports.names(file)):
             if file.path.endswith(".mpy") and f"{name}.py" in _RUN_BY_THE_BOARD:
                 continue  # it is one of the file's words, and hardly an import
@@ -76,6 +77,7 @@ class _Search:
                 self._take(path, vetted=False)
 
     def _library_modules(self) -> list[str]:
+        """Every module of each package in `lib` that anything has been taken from."""
         parts = (path.split("/") for path in self._found if path.startswith("lib/"))
         folders = {self._folder / "lib" / name for _, name, *inside in parts if inside}
         found = (path for folder in sorted(folders) for path in _files_below(folder))
@@ -83,11 +85,16 @@ class _Search:
         return [name for name in names if name.endswith((".py", ".mpy"))]
 
     def _is_new(self, path: str) -> bool:
+        """Whether the file exists and is not yet taken.
+
+        An .mpy beside its source does not count.
+        """
         file = self._folder / path
         has_source = file.suffix == ".mpy" and file.with_suffix(".py").is_file()
         return path not in self._found and file.is_file() and not has_source
 
     def _may_go(self, module: str, path: str) -> bool:
+        """Whether to send the file. If that is refused or risky, the project is told why."""
         if module in _OURS:
             return False
         if why := self._objection(module, path):
@@ -99,6 +106,7 @@ class _Search:
         return True
 
     def _objection(self, module: str, path: str) -> str | None:
+        """Why this file must not go onto the board, if there is a reason."""
         if path in _RUN_BY_THE_BOARD:
             return "a board runs a file of that name by itself; rename it"
         # The drivers take any `machine` for MicroPython's, even on CircuitPython.
@@ -111,6 +119,7 @@ class _Search:
         return None
 
     def _take(self, path: str, vetted: bool) -> None:
+        """Add a file and all that it imports. If `vetted`, its source is checked first."""
         origin = self._folder / path
         if vetted and path.endswith(".py"):
             self._found[path] = self._program(origin, path)
@@ -119,6 +128,7 @@ class _Search:
         self._follow(self._found[path], vetted)
 
     def _program(self, origin: Path, path: str) -> File:
+        """The user's source as UTF-8. A mistake that would stop it on a board raises."""
         source = read_source(origin, self.project.notes.append)
         file = File(path, source.encode(), is_program=True, origin=origin)
         runtime = self._target.runtime if self._target else None
@@ -152,6 +162,7 @@ def _files_below(folder: Path) -> Iterator[Path]:
 
 
 def _bytes_of(path: Path) -> bytes:
+    """A file's contents, or a ToolError that names it."""
     try:
         return path.read_bytes()
     except OSError as error:

@@ -63,10 +63,12 @@ def released() -> Record:
 
 
 def _sets(lists: dict[str, list[list[int]]]) -> Digests:
+    """Digests, from the lists that JSON has for them."""
     return {path: {(size, crc) for size, crc in each} for path, each in lists.items()}
 
 
 def _lists(sets: Digests) -> dict[str, list[Digest]]:
+    """Digests as JSON can hold them, sorted so that equal records are equal files."""
     return {path: sorted(sets[path]) for path in sorted(sets)}
 
 

@@ -62,6 +62,7 @@ def explained(target: Target) -> Iterator[None]:
 
 
 def _advice(error: OSError) -> str:
+    """What this error says of a board's drive, and what to do, to follow its name."""
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "is full; delete some files from it"
     if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):
@@ -248,6 +249,7 @@ class Port:
         self._call(f"remove({'/' + path!r})")
 
     def _call(self, code: str) -> str:
+        """Run code on the device, and raise an OSError of its own as one of ours."""
         try:
             return self._device.run(code)
         except RemoteError as error:

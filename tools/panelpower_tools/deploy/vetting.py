@@ -48,6 +48,7 @@ def _complaint(file: File, runtime: str | None) -> str | None:
 
 
 def _not_in_panelpower(wanted: Import) -> list[str]:
+    """The module or the names that this import asks for, and that we lack."""
     known = modules.sources(*modules.PACKAGES)
     if wanted.module not in known:
         return [f"module {wanted.module}"]
@@ -79,6 +80,7 @@ def lacking_modules(
 
 
 def _remedy(module: str, runtime: str) -> str:
+    """The end of a sentence about a missing module: why, and how to get it."""
     elsewhere = any(module in names for names in built_in.MODULES.values())
     if elsewhere and module not in _LIBRARIES:
         return f"which {RUNTIMES[runtime]} does not have"

@@ -35,6 +35,7 @@ class Bridge:
         return getattr(self, "_" + name)(*values)
 
     def _i2c_start(self, scl: int, sda: int, frequency: int, address: int, read: bool) -> bool:
+        """Address a chip on the bus with these pins. True if it acknowledges."""
         wire = self._i2c[scl] = self._bench.i2c_wire(scl, sda)
         # The firmware's divider counts the high and low times only, and rounds to the nearest.
         wire.frequency = round(frequency, -4) or frequency
@@ -51,6 +52,7 @@ class Bridge:
             self._i2c[scl].stop()
 
     def _spi(self, sck: int, mosi: int, baudrate: int, polarity: int, phase: int, byte: int) -> int:
+        """Exchange one byte on the bus with these pins."""
         wire = self._bench.spi_wire(sck, mosi)
         wire.configure(baudrate, polarity, phase)
         return wire.exchange(byte)
@@ -58,6 +60,7 @@ class Bridge:
     def _pin(
         self, pin: int, driven: int | None, pull: int | None, frequency: float, duty: float
     ) -> None:
+        """Pass a GPIO's new state on to its net, and to the software buses."""
         net = self._bench.net(pin)
         if driven is None:
             net.release(pull)
@@ -67,6 +70,7 @@ class Bridge:
             bus.changed(pin, driven)
 
     def _inputs(self) -> int:
+        """The level on every GPIO, a bit each."""
         levels = {pin: self._bench.net(pin).read() for pin in range(_PIN_COUNT)}
         for bus in self._software:
             levels.update(bus.levels())

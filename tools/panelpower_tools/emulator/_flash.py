@@ -67,6 +67,7 @@ def files_in(folder: str | Path, under: str = "") -> dict[str, bytes]:
 
 
 def _littlefs(files: dict[PurePosixPath, bytes], size: int) -> bytearray:
+    """An image of MicroPython's filesystem that has these files."""
     disk = optional("littlefs").LittleFS(
         block_size=4096, block_count=size // 4096, prog_size=256, disk_version=0x0002_0000
     )
@@ -78,6 +79,7 @@ def _littlefs(files: dict[PurePosixPath, bytes], size: int) -> bytearray:
 
 
 def _fat(files: dict[PurePosixPath, bytes], size: int) -> bytearray:
+    """An image of CircuitPython's filesystem that has these files."""
     fatfs = optional("fatfs")
     storage = bytearray(size)
     disk = fatfs.create_extended_partition(fatfs.RamDisk(storage, sector_size=512))

@@ -35,6 +35,7 @@ def measure() -> None:
 
 
 def _building(*arguments: "type") -> type:
+    """Stands in for `__build_class__`, to catch our rig and drivers as they are defined."""
     cls = _build_class(*arguments)  # type: ignore[arg-type]
     members = cls.__dict__
     if "__exit__" in members and "deinit" in members and cls.__module__.startswith("panelpower."):

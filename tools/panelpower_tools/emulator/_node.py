@@ -34,6 +34,7 @@ def optional(module: str) -> ModuleType:
 
 
 def _program(name: str) -> str:
+    """The path of one of Node's programs, or an error that says what to install."""
     path = shutil.which(name)
     if path is None:
         raise EmulatorError(f"the emulator needs Node.js 18 or later: {name} is not on the PATH")

@@ -137,11 +137,13 @@ class Pico:
         return serve(self._exchange)
 
     def _exchange(self, typed: bytes, ms: float) -> bytes:
+        """Type on the console, run for `ms`, and return what it has shown."""
         self._advance(ms, typed=typed)
         shown, self._unread = self._unread, ""
         return shown.encode("latin-1")
 
     def _enter_raw(self) -> None:
+        """Stop the running program, and get to the raw REPL."""
         if self._raw:
             return
         # One Ctrl-C only, so that a program's clean-up is not cut short. Ctrl-A is repeated,
@@ -159,6 +161,7 @@ class Pico:
         raise EmulatorError(f"no raw REPL; the console shows:\n{_readable(self._unread)}")
 
     def _wait_for(self, wanted: str, timeout_ms: float) -> bool:
+        """Run until the console shows `wanted`. False if the time runs out first."""
         end = self.now_ms + timeout_ms
         while wanted not in self._unread:
             if self.now_ms >= end:
@@ -168,6 +171,7 @@ class Pico:
         return True
 
     def _advance(self, ms: float, *, typed: bytes = b"", until: str = "") -> None:
+        """Run for `ms` or until that character is shown, answering for the chips meanwhile."""
         idle = self._raw and self.runtime == "circuitpython"  # MicroPython's prompt sleeps
         self._node.send({"input": typed.decode("latin-1"), "ms": ms, "until": until, "idle": idle})
         while True:
@@ -186,5 +190,6 @@ class Pico:
 
 
 def _readable(console: str) -> str:
+    """The console's text, without CircuitPython's status bar or carriage returns."""
     text = console.encode("latin-1").decode(errors="replace")
     return _STATUS_BAR.sub("", text).replace("\r\n", "\n")

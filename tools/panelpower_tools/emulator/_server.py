@@ -28,6 +28,7 @@ def serve(exchange: Exchange) -> Iterator[str]:
 
 
 def _pump(listener: socket.socket, exchange: Exchange, stop: threading.Event) -> None:
+    """Pass bytes between one client at a time and the console, until `stop` is set."""
     client: socket.socket | None = None
     pause = 0.0
     try:

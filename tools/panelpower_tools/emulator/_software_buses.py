@@ -36,6 +36,7 @@ class SoftwareI2C:
                 self._rise() if level else self._fall()
 
     def _rise(self) -> None:
+        """SCL has risen: take a bit, or the acknowledge."""
         self._clocks += 1
         if self._clocks <= 8 and self._state != "read":
             self._byte = (self._byte << 1 | self._sda) & 0xFF
@@ -43,6 +44,7 @@ class SoftwareI2C:
             self._state = "idle"
 
     def _fall(self) -> None:
+        """SCL has fallen: hand a whole byte to the chip, and put its next bit on SDA."""
         self._reply = 1
         if self._clocks == 8 and self._state == "address":
             self._wire.frequency = None

@@ -83,6 +83,7 @@ class Trial(Pico):
                 self._outcome.first_output = self._seconds(), name
 
     def _seconds(self) -> float:
+        """The board's time since the program began."""
         return (self._bench.now_us - self._origin_us) / 1e6
 
     def _start(self) -> bool:
@@ -126,6 +127,7 @@ class Trial(Pico):
         self._print(_HEAP.sub("", line))
 
     def _print(self, text: str) -> None:
+        """Show the program's output, with a traceback's line numbers put right."""
         text = self._place.sub(lambda found: f"{found[1]}{int(found[2]) - 1}", text)
         self._printed = (self._printed + text)[-_KEPT:]
         if self._outcome.first_line is None and text.strip() and not self._outcome.seconds:

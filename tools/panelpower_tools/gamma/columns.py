@@ -49,6 +49,7 @@ def plausible_pairs(layout: Layout, notes: list[str]) -> list[Pair]:
 
 
 def _named(name: str, header: Row | None) -> int:
+    """The index of the column that the user has given by number or by heading."""
     if name.isdecimal() and 0 < len(name) < 6 and int(name):
         return int(name) - 1
     texts = header.cells if header else []
@@ -89,6 +90,7 @@ def _neither(texts: list[str]) -> set[int]:
 
 
 def _drive_rank(heading: Heading) -> int:
+    """How well a heading suits the drive. Lower is better."""
     if heading.other or heading.names_light or heading.kind not in (None, Kind.VOLTS):
         return _UNFIT
     is_a_signal = heading.says("signal") and heading.may_be_light
@@ -96,16 +98,19 @@ def _drive_rank(heading: Heading) -> int:
 
 
 def _light_rank(heading: Heading) -> int:
+    """How well a heading suits the light. Lower is better."""
     if heading.other or heading.says("drive"):
         return _UNFIT
     return 0 if heading.names_light else 1 if heading.may_be_light else 2
 
 
 def _highest(body: list[Row], column: int, heading: Heading) -> float:
+    """A column's largest magnitude, scaled by the unit in its heading."""
     cells = (cell for row in body if (cell := number_in(row.cell(column))))
     scale = heading.unit.scale if heading.unit else 1
     return scale * float(max(abs(cell.number.value) for cell in cells))
 
 
 def _is_a_cells_range(highest: float) -> bool:
+    """Whether a column that goes this high could be the volts across an LC cell."""
     return 1.2 < highest <= 30

@@ -76,6 +76,7 @@ def too_long() -> Problem:
 
 
 def _lines(texts: Iterable[str]) -> Iterator[_Line]:
+    """The lines that have any content, numbered. A binary or huge file is refused."""
     size = count = 0
     for number, text in enumerate(texts, 1):
         if "\0" in text.rstrip("\0") or text.startswith(("PK\x03\x04", "ÐÏ\x11")):
@@ -107,6 +108,7 @@ def _unwrapped(lines: Iterator[_Line]) -> Iterator[_Line]:
 
 
 def _head(lines: Iterator[_Line]) -> Iterator[_Line]:
+    """As many of the first lines as it takes to tell how the file is laid out."""
     size = 0
     for line in islice(lines, 2 * MAX_PREAMBLE):
         yield line
@@ -116,6 +118,7 @@ def _head(lines: Iterator[_Line]) -> Iterator[_Line]:
 
 
 def _checked(row: Row) -> Row:
+    """`row`, unless it has too many cells or too long a one."""
     if row.is_comment:
         return row
     if len(row.cells) > _MAX_COLUMNS:
@@ -126,6 +129,7 @@ def _checked(row: Row) -> Row:
 
 
 def _split(line: int, text: str, delimiter: str) -> Row:
+    """A line as a row of cells, without the empty ones at its end."""
     if delimiter == " ":
         return Row(line, _split_at_spaces(text))
     cells = [cell.strip() for cell in split(text, delimiter)]
@@ -149,6 +153,7 @@ def _split_at_spaces(text: str) -> list[str]:
 
 
 def _continues(cell: str, word: str) -> bool:
+    """Whether a word after a space belongs to the cell before it, as a unit does."""
     if word[0].isdigit():
         return False
     if word[0] in "([":
@@ -159,6 +164,7 @@ def _continues(cell: str, word: str) -> bool:
 
 
 def _delimiter(head: list[_Line]) -> str:
+    """The separator that gives rows of two or more numbers."""
     sample = [line for line in head if not _COMMENT.match(line[1])]
     texts = [text for _, text in sample]
     if found := find_separator(texts, lambda cells: sum(map(_is_number, cells)) >= 2):

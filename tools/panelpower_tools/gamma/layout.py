@@ -66,6 +66,7 @@ def names_a_table(cells: list[str]) -> bool:
 
 
 def _body(grid: Grid, start: int) -> list[Row]:
+    """The rows from `start` on, without comments."""
     if len(grid.rows) - start > MAX_ROWS:
         raise too_long()
     return [row for row in grid.rows[start:] if not row.is_comment]
@@ -87,11 +88,13 @@ def _header(head: list[Row], at: int) -> tuple[Row, int]:
 
 
 def _joined(names: Row, units: Row) -> Row:
+    """One row of headings, from a row of names and the row of units below it."""
     cells = [_with_unit(text, units.cell(n)) for n, text in enumerate(names.cells)]
     return Row(names.line, cells)
 
 
 def _with_unit(name: str, unit: str) -> str:
+    """As in "Voltage (V)"."""
     unit = unit.strip("()[]{}-: ")
     return f"{name} ({unit})" if name and unit else name or unit
 
@@ -146,6 +149,7 @@ def _across(grid: Grid) -> Layout | None:
 
 
 def _label(cells: list[str]) -> str:
+    """One heading, from cells of which the last may be a unit."""
     filled = [cell for cell in cells if cell]
     if len(filled) > 1 and is_unit(filled[-1]):
         return _with_unit(" ".join(filled[:-1]), filled[-1])

@@ -56,6 +56,7 @@ def report(
 
 
 def _cautions(panel: Panel, request: Request, outputs: list[Output]) -> Iterator[str]:
+    """The lines on what makes the result uncertain, or unsafe for a panel."""
     if panel.noise:
         yield f"Smoothed noise of up to {100 * panel.noise:.2g}% of white."
         buried = {out.grey for out in outputs if min(out.target, 1 - out.target) < panel.noise}
@@ -88,6 +89,7 @@ def _places(request: Request, channel: int) -> int:
 
 
 def _settings(request: Request, outputs: list[Output], name: str) -> Iterator[str]:
+    """The lines to paste into a board file."""
     chips = len(request.vref_low)
     voltages = [low for low in request.vref_low for _ in range(OUTPUTS)]
     for output in outputs:

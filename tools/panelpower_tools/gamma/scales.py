@@ -22,6 +22,7 @@ _LINEAR_OR_OD = (
 
 
 def _from_lightness(lightness: float) -> float:
+    """Relative luminance, from CIE L*."""
     return ((lightness + 16) / 116) ** 3 if lightness > 8 else lightness * 27 / 24389
 
 
@@ -205,6 +206,7 @@ def _curve(column: Column, kind: Kind | None, values: list[float]) -> _Curve | N
 
 
 def _decibels(column: Column, values: list[float]) -> _Curve:
+    """What a column's decibels mean, in words and as a function. If in doubt, it raises."""
     heading = column.heading
     if heading.says("loss"):
         # Meters write a loss with either sign, and a cell has no gain.

@@ -77,6 +77,7 @@ def read_table(
 
 
 def _shape(layout: Layout) -> str:
+    """How the table was read, in words: its direction, and its headings."""
     way = "across" if layout.across else f"down from line {layout.body[0].line}"
     if not layout.header:
         return f"runs {way}, with no headings"
@@ -84,16 +85,19 @@ def _shape(layout: Layout) -> str:
 
 
 def _listed(items: Sequence[object]) -> str:
+    """The first few items, for a message."""
     return ", ".join(map(repr, items[:_SHOWN])) + (", ..." if items[_SHOWN:] else "")
 
 
 def _source(layout: Layout, column: int) -> str:
+    """A column as messages name it: its number, and its heading."""
     text = layout.title(column)
     where = f"{'row' if layout.across else 'column'} {column + 1}"
     return f"{where}, {text[:60]!r}" if text else where
 
 
 def _choices(layout: Layout, pairs: list[Pair]) -> str:
+    """The refusal for several possible pairs of columns, with the option for each."""
     return "cannot tell which columns hold the drive and the light; give --columns" + "".join(
         f"\n  --columns {drive + 1},{light + 1} takes the drive from {_source(layout, drive)},"
         f" and the light from {_source(layout, light)}"
@@ -118,6 +122,7 @@ def _agree(path: Path, layout: Layout, pairs: list[Pair], units: Sequence[str]) 
 
 
 def _fill(table: Table, layout: Layout, pair: Pair, units: Sequence[str]) -> None:
+    """Give `table` the readings of that pair of columns, as volts and linear light."""
     table.drive, table.light = (_source(layout, column) for column in pair)
     readings = _readings(table, layout, pair)
     table.lines = [line for line, _ in readings]

@@ -34,6 +34,7 @@ class Picture:
         return [line for name in names for line in self._chip(models[name])]
 
     def _chip(self, model: Model) -> list[Text]:
+        """One chip's lines: its name and state, beside its drawing."""
         state = ("on", "bold yellow") if model.enabled else "off"
         label = [
             Text(printable(model.name), "bold"),

@@ -51,6 +51,7 @@ class Screen(ExitStack):
         self._write("".join(line + "\n" for line in self._rendered(lines)))
 
     def _rendered(self, lines: list[Text]) -> list[str]:
+        """The lines with their escape codes, cropped to what the terminal can show."""
         console = self._console
         with console.capture() as captured:
             for line in lines:
@@ -105,14 +106,17 @@ class PinnedScreen(Screen):
         self._print([heading, *lines])
 
     def _unpin(self) -> None:
+        """Give the whole terminal back to scrolling text."""
         if self._layout is not None:
             self._layout = None
             self._write(_UNPIN)
 
     def _handle(self, number: int, handler: Callable[[int, object], object]) -> None:
+        """Handle a signal until the screen is closed, and then put the earlier handler back."""
         self.callback(signal.signal, number, signal.signal(number, handler))
 
     def _suspend(self, _number: int, _frame: object) -> None:
+        """For Ctrl-Z: leave the terminal as the shell expects it, and then stop."""
         os.write(self._console.file.fileno(), _UNPIN.encode())  # the stream may be mid-write
         os.kill(os.getpid(), signal.SIGSTOP)
         self._layout = None

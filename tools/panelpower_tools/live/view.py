@@ -18,6 +18,7 @@ _FALL_MS = 600  # for which the outputs are still shown once everything is switc
 
 
 def _pause(seconds: float) -> None:
+    """Wait in real time."""
     threading.Event().wait(seconds)  # time.sleep is the bench's
 
 

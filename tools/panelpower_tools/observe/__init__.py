@@ -62,6 +62,7 @@ def observing(bench: Bench, args: argparse.Namespace) -> Iterator[None]:
 
 
 def _path(text: str) -> Path:
+    """An option's path, which may begin with ~ and may not be empty."""
     if not text:
         raise argparse.ArgumentTypeError("the file name is empty")
     return Path(text).expanduser()

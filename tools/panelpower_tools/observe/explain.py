@@ -63,6 +63,7 @@ class Explainer:
         return f"{verb} of {len(data)} bytes"
 
     def _phrase(self, segment: Segment) -> str:
+        """One read or write, in words."""
         verb = "read" if segment.read else "write"
         if not segment.acked:
             return f"{verb}: no answer"

@@ -46,6 +46,7 @@ def draw(records: Sequence[Record], path: Path) -> None:
 
 
 def _style(axes: "Axes", title: str) -> None:
+    """Give a panel its title, and the look that they all share."""
     axes.set_title(title, loc="left", fontsize=9, fontweight="bold", pad=3, parse_math=False)
     axes.tick_params(labelsize=8, color=_FAINT)
     axes.spines[["top", "right"]].set_visible(False)
@@ -119,12 +120,14 @@ def _timing(
 
 
 def _label_level(axes: "Axes", text: str, y: float, colour: str, rising: bool) -> None:
+    """Give a rail's voltage in the right margin, if that is where it ends up."""
     if rising:
         place = axes.get_yaxis_transform()
         axes.text(1.01, y, text, transform=place, color=colour, fontsize=8, va="center")
 
 
 def _dimension(axes: "Axes", delay_ms: float, y: float) -> None:
+    """Draw an arrow from time 0 to a delay, with its length on it."""
     arrow = {"arrowstyle": "<|-|>", "color": _FAINT, "shrinkA": 0, "shrinkB": 0, "linewidth": 0.7}
     axes.annotate("", (delay_ms, y), (0, y), arrowprops={**arrow, "mutation_scale": 7})
     box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
@@ -133,6 +136,7 @@ def _dimension(axes: "Axes", delay_ms: float, y: float) -> None:
 
 
 def _panel(axes: "Axes", record: Record, last: bool) -> None:
+    """Draw one chip's outputs over the whole run."""
     title, unit, lines = record.view.panel(record.series)
     in_seconds = record.times_ms[-1] > 5000
     times = [ms / 1000 for ms in record.times_ms] if in_seconds else record.times_ms

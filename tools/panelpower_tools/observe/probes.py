@@ -52,6 +52,10 @@ class Record:
         self._ticker.stop()
 
     def _sample(self) -> None:
+        """Look at the outputs and keep any change.
+
+        The longer they rest, the later the next look.
+        """
         now_us = self._bench.now_us
         values = self.view.sample()
         # New levels show only after a while.
@@ -68,13 +72,16 @@ class Record:
         self._sleep(max(_FINEST_US, quiet_us, self._floor_us()))
 
     def _floor_us(self) -> int:
+        """The shortest time between samples, which grows once there are many."""
         return self._bench.now_us // _COLUMNS if len(self.times_ms) > _BUDGET else 0
 
     def _sleep(self, us: int) -> None:
+        """Have the next sample taken after `us`."""
         self._due_us = self._bench.now_us + us
         self._ticker.restart(us)
 
     def _store(self, time_us: int) -> None:
+        """Add the present values to the series, unless that time is already there."""
         if not self.times_ms or time_us / 1000 > self.times_ms[-1]:
             self.times_ms.append(time_us / 1000)
             for name, value in self._values.items():

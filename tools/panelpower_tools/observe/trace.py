@@ -64,9 +64,11 @@ class _Tracer:
         self._flush()
 
     def _select_pin(self, model: Model) -> str | None:
+        """The name of the pin that frames this chip's SPI words, if it is known."""
         return getattr(self._parts.get(model.KIND), "SELECT_PIN", None)
 
     def _i2c(self, transfer: Any) -> None:
+        """Trace an I2C transfer, with a line for each chip that it addresses."""
         for address, group in groupby(transfer.segments, lambda segment: segment.address):
             segments = list(group)
             # A chip that did not answer took no part, but may still be known by its address.
@@ -84,6 +86,7 @@ class _Tracer:
                 self._say(segments[0].start_us, f"0x{address:02X}", "no answer")
 
     def _spi(self, transfer: Any) -> None:
+        """Trace an SPI transfer, or keep its bytes until the chip's frame ends."""
         if not transfer.sent:
             return
         for model in transfer.chips:
@@ -98,10 +101,12 @@ class _Tracer:
             self._say(transfer.start_us, transfer.wire.name, text)
 
     def _say(self, time_us: int, chip: str, text: str) -> None:
+        """Add a line to the trace."""
         self._waiting.append(line(milliseconds(time_us), printable(chip).ljust(self._width), text))
         self._flush()
 
     def _flush(self) -> None:
+        """Print the lines that wait, unless a transfer is still under way."""
         # What happens during a transfer is told after it, as its effect.
         if self._transfers == self._bench.transfers:
             waiting, self._waiting = self._waiting, []
@@ -109,6 +114,7 @@ class _Tracer:
                 self._print("\n".join(waiting))
 
     def _print(self, text: str) -> None:
+        """Write to the trace. If that fails, stop the program as Ctrl-C would."""
         try:
             print(text, file=self._output)
         except OSError as error:

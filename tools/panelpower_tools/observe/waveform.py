@@ -30,6 +30,7 @@ Edge = tuple[float, str, int]  # ticks from the start of a transfer, line, level
 
 
 def _i2c_edges(transfer: Any) -> Iterator[Edge]:
+    """The changes of SCL and SDA in a transfer, in ticks from its start."""
     quarter = max(1.0, _TICKS_PER_S / (transfer.frequency or 400_000) / 4)
     at = 0.0
     for segment in transfer.segments:
@@ -54,6 +55,7 @@ def _i2c_edges(transfer: Any) -> Iterator[Edge]:
 
 
 def _spi_edges(transfer: Any) -> Iterator[Edge]:
+    """The changes of SCK, MOSI and MISO in a transfer, in ticks from its start."""
     half = max(1.0, _TICKS_PER_S / (transfer.frequency or 1_000_000) / 2)
     sampling = 1 ^ transfer.polarity ^ transfer.phase  # SCLK's level after the sampling edge
     at = 0.0
@@ -90,6 +92,7 @@ class _Waveform:
         self._register()
 
     def _register(self) -> None:
+        """Declare a signal for each line of a bus, and for each wired pin."""
         bench = self._bench
         listed = [name for name in (bench.board or {}).get("buses", ()) if name in bench.wires]
         kinds = set()
@@ -110,6 +113,7 @@ class _Waveform:
         self._pause = self._signal("pause_shortened", 0)
 
     def _signal(self, name: str, level: int) -> Any:
+        """Declare one signal, under a name that is legal and not yet taken."""
         # The format takes ASCII alone. Escapes keep names in other scripts apart.
         name = re.sub(r"\W", "_", name.encode("ascii", "backslashreplace").decode())
         while name in self._names:
@@ -144,6 +148,7 @@ class _Waveform:
         self._writer.close(self._tick + _MARGIN)
 
     def _catch_up(self) -> None:
+        """Write the changes of pins that came during a transfer."""
         while self._during:
             time_us, *change = self._during.pop(0)
             self._set_pin(self._reach(time_us), *change)
@@ -163,6 +168,7 @@ class _Waveform:
         return tick
 
     def _set_pin(self, tick: int, net: Any, frequency: float, duty: float) -> None:
+        """Have a pin hold a level or pulse from `tick` on. Too fast a PWM shows as "x"."""
         signal = self._pins[net]
         self._run_pwms(tick)
         self._pwms.pop(signal, None)
@@ -174,6 +180,7 @@ class _Waveform:
             self._change(tick, signal, int(duty))
 
     def _change(self, tick: int, signal: Any, level: int | str) -> None:
+        """Write one change, after the PWMs' edges that come before it."""
         self._run_pwms(tick)
         self._writer.change(signal, tick, level)
         self._tick = tick

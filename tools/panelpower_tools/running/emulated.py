@@ -62,6 +62,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _board(args: argparse.Namespace, runtime: str) -> BoardFile:
+    """The checked board file, which must be for an RP2040."""
     file = checked_board(paths.own_board_file(args.script) if args.board is None else args.board)
     if not suits(mcu := file.board.get("mcu"), _PICO):
         raise ToolError(f'{file.path} is for "{mcu}", and only an RP2040 can be emulated')
@@ -70,6 +71,7 @@ def _board(args: argparse.Namespace, runtime: str) -> BoardFile:
 
 
 def _deployed(file: BoardFile, wishes: Wishes, runtime: str) -> dict[str, bytes]:
+    """The files that deploy would put on an empty board, by their paths."""
     with tempfile.TemporaryDirectory() as folder:
         planned = plan(_Flash(Path(folder), runtime), file, wishes)
         for note in (*planned.notes, *planned.doubts):
@@ -95,6 +97,7 @@ def _ctrl_c() -> Iterator[Event]:
 
 
 def _report(outcome: Outcome, broken: list[str]) -> Iterator[tuple[str, str]]:
+    """The rows that end the run, each a name and a value."""
     if outcome.first_output:
         seconds, chip = outcome.first_output
         yield "first output", f"{seconds:.2f} s, from {printable(chip)}"

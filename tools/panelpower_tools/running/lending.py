@@ -93,6 +93,7 @@ def loans(script: Script, device_has: Installed | None) -> list[str]:
 
 
 def _imports(node: ast.AST, package: str) -> Iterator[str]:
+    """The modules that code under `node` may import when it runs."""
     match node:
         case ast.Import(names=aliases):
             yield from (alias.name for alias in aliases)
@@ -108,6 +109,7 @@ def _imports(node: ast.AST, package: str) -> Iterator[str]:
 
 
 def _compact(module: ast.Module) -> str:
+    """The module's source, as short as it can be sent."""
     # The device holds the text while it compiles it, so comments and docstrings stay behind.
     for node in ast.walk(module):
         if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):

@@ -35,12 +35,14 @@ class _Completer(rlcompleter.Completer):
 
 
 def _plain_attribute(owner: object, name: str) -> object:
+    """An attribute, or None for a property, since reading that could use the bus."""
     found = inspect.getattr_static(owner, name, None)
     return None if inspect.isdatadescriptor(found) else found
 
 
 @contextmanager
 def _catching_up(bench: Bench) -> Iterator[None]:
+    """After the block, advance the bench by the real time that it took."""
     start = time.perf_counter()
     try:
         yield
@@ -49,6 +51,7 @@ def _catching_up(bench: Bench) -> Iterator[None]:
 
 
 def _read(prompt: str, bench: Bench, live: bool) -> str:
+    """One line of input, typed or piped."""
     if not sys.stdin.isatty():
         line = input(prompt)
         print(line)  # so that a piped session reads as a typed one
@@ -59,6 +62,7 @@ def _read(prompt: str, bench: Bench, live: bool) -> str:
 
 
 def _converse(names: dict[str, Any], bench: Bench, live: bool) -> None:
+    """Read and run statements, as Python's own prompt does, until the input ends."""
     # Not code.InteractiveConsole: in a checkout or on a CIRCUITPY drive, code.py hides it.
     while True:
         lines: list[str] = []

@@ -141,6 +141,7 @@ class Remote:
         return self._device.evaluate("_passed")
 
     def _require_drivers(self, board: dict) -> None:
+        """Raise unless the device has a driver for each of this board's chips."""
         if self._installed is not None:
             drivers = {f"panelpower.{entry['chip'].lower()}" for entry in board["chips"].values()}
             lacking = sorted(drivers - self._installed.modules)
@@ -150,18 +151,21 @@ class Remote:
                 )
 
     def _start_afresh(self) -> None:
+        """Reset the device softly, and give it our board file again if there is one."""
         self._device.soft_reset()
         if self._override:
             self._device.run(self._override, timeout_s=_SLOW_S)
 
     @contextmanager
     def _ending_off(self) -> Iterator[None]:
+        """Switch every chip off after the block, however that ends."""
         try:
             yield
         finally:
             self._switch_off()
 
     def _switch_off(self) -> None:
+        """Switch every chip off, even through Ctrl-C, or raise and say to cut the power."""
         # A reset ends timers and frees pins. Then a new rig takes over whatever is still on.
         why = "interrupted"
         for _ in range(_INTERRUPTS):
@@ -189,6 +193,7 @@ class Remote:
 
 
 def _evaluate(device: Device, expression: str) -> tuple:
+    """The value of an expression on the device, or None and a reason if it is not data."""
     device.run(f"_value = {expression}", timeout_s=_SLOW_S)
     try:
         return device.evaluate("_value")
@@ -197,6 +202,7 @@ def _evaluate(device: Device, expression: str) -> tuple:
 
 
 def _require_mcu(device: Device, wanted: str | None) -> None:
+    """Raise unless the device has the controller that the board file names."""
     if not suits(wanted, device.machine):
         raise ToolError(f'the board file is for "{wanted}", but the device is {device.machine}')
 

@@ -36,6 +36,7 @@ def parse(text: str) -> Sensor:
 
 
 def _setting(text: str) -> tuple[int, int]:
+    """The two bytes in REGISTER=VALUE."""
     register, value = bytes(int(number, 0) for number in text.split("="))
     return register, value
 

@@ -97,6 +97,7 @@ def session(
 
 
 def _take_over(bench: Bench) -> None:
+    """Switch off any chip that the program has left on."""
     # Drivers that the code built by itself are out of reach, but a new rig starts with all off.
     if any(model.enabled for model in bench.models.values()):
         bench.claimed.clear()

@@ -23,6 +23,7 @@ _FRONT = ("board", "microcontroller", "busio", "bitbangio", "digitalio", "pwmio"
 
 
 def _loaded() -> dict[str, ModuleType]:
+    """Those of Blinka's modules that have been imported, by name."""
     roots = (*_FRONT, "adafruit_blinka")
     return {name: module for name, module in sys.modules.items() if name.split(".")[0] in roots}
 
@@ -49,6 +50,7 @@ def _blinka() -> dict[str, Any]:
 
 
 def _claim(bench: Bench, holder: object, *pins: Any) -> None:
+    """Mark pins as in use by an object that already exists."""
     bench._claim(list(pins), lambda _: holder)
 
 
@@ -149,6 +151,7 @@ def _patch_bus(patch: Patches, cls: Any, back_end: str) -> None:
 
 
 def _patch_buses(patch: Patches, bench: Bench, modules: dict[str, Any]) -> None:
+    """Have Blinka's I2C and SPI buses, in hardware or software, use the bench's wires."""
     busio, bitbangio = modules["busio"], modules["bitbangio"]
     i2c_init, spi_init = _original(busio.I2C, "init"), _original(busio.SPI, "__init__")
 
@@ -183,6 +186,8 @@ def _original(cls: type, name: str) -> Any:
 
 
 def _patch_pins(patch: Patches, bench: Bench, pin_class: Any) -> None:
+    """Have Blinka's pins drive and read the bench's nets."""
+
     def init(pin: Any, mode: int = pin_class.IN, pull: int | None = None) -> None:
         if not hasattr(pin, "net"):
             net = net_of(bench, pin.id)
@@ -205,6 +210,7 @@ def _patch_pins(patch: Patches, bench: Bench, pin_class: Any) -> None:
 
 
 def _patch_pwm(patch: Patches, bench: Bench, cls: Any) -> None:
+    """Have Blinka's PWMs drive the bench's nets, within the controller's limits."""
     open_pwm = _original(cls, "_open")
 
     def push(pwm: Any) -> None:
@@ -250,6 +256,7 @@ def _patch_pwm(patch: Patches, bench: Bench, cls: Any) -> None:
 
 
 def _patch_names(patch: Patches, bench: Bench, modules: dict[str, Any]) -> None:
+    """Have `board` know the bench's pins, by their numbers and by their roles."""
     back_end = modules[f"{_BACK_END}.pin"]
     make = cache(back_end.Pin)
     names: dict[str, Any] = {name: name for name in ("SCL", "SDA", "SCK", "MOSI", "MISO")}
@@ -289,12 +296,14 @@ class _Watchdog:
         self.timeout = 0.0
 
     def _start(self, _mode: object) -> None:
+        """Setting `mode` starts the bench's watchdog."""
         self.feed = self._bench.watchdog(round(self.timeout * 1000)).feed
 
     mode = property(fset=_start)
 
 
 def _patch_watchdog(patch: Patches, bench: Bench, microcontroller: Any) -> None:
+    """Add CircuitPython's watchdog and its reason for a reset, which Blinka lacks."""
     patch.item(sys.modules, "watchdog", SimpleNamespace(WatchDogMode=SimpleNamespace(RESET=1)))
     patch.attribute(microcontroller, "watchdog", _Watchdog(bench))
     patch.attribute(microcontroller, "ResetReason", SimpleNamespace(POWER_ON=0, WATCHDOG=1))

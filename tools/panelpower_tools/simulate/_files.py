@@ -42,6 +42,8 @@ def find_files_in(folder: Path, patch: Patches) -> None:
 
 
 def _locating(function: Callable[..., Any], locate: Callable[[Any], Any]) -> Callable[..., Any]:
+    """`function`, with each of its arguments put through `locate` first."""
+
     def call(*arguments: Any, **options: Any) -> Any:
         __tracebackhide__ = True
         # A board's functions take no keywords, so such a call is this computer's own.

@@ -50,10 +50,12 @@ class Alarm(Patches):
         raise TimeUp
 
     def _halt(self) -> NoReturn:
+        """End a program that has carried on after Ctrl-C."""
         self.set(0, self._halt)  # again at every wait, since a bare `except` catches this too
         raise Halted(f"the program was still running {_GRACE_S} s after Ctrl-C, and was halted")
 
     def _wait(self, ms: float = 0, us: float = 0) -> None:
+        """Stands in for `bench.advance()`, and rings when the deadline falls within the wait."""
         bench = self._bench
         span_us = round(ms * 1000 + us)
         end_us = bench.now_us + span_us

@@ -25,6 +25,7 @@ _this_thread = threading.local()
 
 
 def _bench() -> Bench | None:
+    """The bench whose time this thread follows, if any."""
     return getattr(_this_thread, "bench", None)
 
 
@@ -37,11 +38,13 @@ def current_bench() -> Bench:
 
 
 def _virtual_bench() -> Bench | None:
+    """This thread's bench, unless that runs in real time."""
     bench = _bench()
     return None if bench is None or bench.realtime else bench
 
 
 def _sleep(seconds: float) -> None:
+    """`time.sleep()`, which advances this thread's bench instead of waiting."""
     bench = _virtual_bench()
     if bench is None or seconds < 0:
         _real_sleep(seconds)
@@ -51,6 +54,7 @@ def _sleep(seconds: float) -> None:
 
 
 def _monotonic_ns() -> int:
+    """`time.monotonic_ns()`, on this thread's bench if it has one."""
     bench = _virtual_bench()
     return _real_monotonic_ns() if bench is None else bench.virtual_clock.read_us() * 1000
 
@@ -67,6 +71,7 @@ def _ticks_ms() -> int:
 
 
 def _ticks_diff(end: int, start: int) -> int:
+    """MicroPython's `time.ticks_diff()`, which is signed and right across a wrap."""
     return (end - start + _TICKS_PERIOD // 2) % _TICKS_PERIOD - _TICKS_PERIOD // 2
 
 
@@ -99,6 +104,7 @@ class _Selector(selectors.DefaultSelector):
 
 
 def _new_event_loop() -> asyncio.AbstractEventLoop:
+    """An event loop whose waits pass in virtual time."""
     return asyncio.SelectorEventLoop(_Selector())
 
 

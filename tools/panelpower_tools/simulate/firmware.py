@@ -76,6 +76,7 @@ class Firmware(Patches):
         return spec
 
     def _forget(self) -> None:
+        """Drop the user's modules from `sys.modules`, and from the packages that hold them."""
         for name, module in list(self.modules.items()):
             if sys.modules.get(name) is not module:  # its import failed
                 del self.modules[name]

@@ -79,6 +79,7 @@ class Runtime(Patches):
         fromlist: Sequence[str] = (),
         level: int = 0,
     ) -> ModuleType:
+        """Stands in for `__import__`, to learn the runtime and explain what is missing."""
         __tracebackhide__ = True
         if level or not globals:
             return self._import(name, globals, locals, fromlist, level)
@@ -103,10 +104,12 @@ class Runtime(Patches):
         return self._sys if module is sys else module
 
     def _is_built_in(self, module: str) -> bool:
+        """Whether the firmware of a runtime that the program may be for has this module."""
         runtimes = [self.name] if self._named or self.is_micropython else RUNTIMES
         return any(module in MODULES[runtime] for runtime in runtimes)
 
     def _add_alarm(self) -> None:
+        """Make CircuitPython's `alarm` importable."""
         # Only on demand, since a program may have an alarm.py of its own.
         if "alarm" not in sys.modules and importlib.util.find_spec("alarm") is None:
             self.item(sys.modules, "alarm", alarm)
@@ -131,6 +134,8 @@ def board_runtime(bench: Bench, name: str | None = None) -> Iterator[Runtime]:
 
 
 def _add_functions(patch: Patches) -> None:
+    """Add the functions that boards have in `sys`, `time` and `micropython`."""
+
     def print_exception(error: BaseException, file: TextIO | None = None) -> None:
         traceback.print_exception(error, file=file or sys.stdout)
 
@@ -145,6 +150,7 @@ def _add_functions(patch: Patches) -> None:
 
 
 def _add_asyncio(patch: Patches) -> None:
+    """Add what a board's asyncio has beyond this computer's."""
     made: list[asyncio.AbstractEventLoop] = []
 
     def get_event_loop() -> asyncio.AbstractEventLoop:
@@ -161,6 +167,7 @@ def _add_asyncio(patch: Patches) -> None:
 
 
 def _add_circuitpython(patch: Patches, bench: Bench) -> None:
+    """Add the modules and names of CircuitPython that Blinka lacks."""
     supervisor = ModuleType("supervisor")
     vars(supervisor).update(
         ticks_ms=vars(time)["ticks_ms"],

@@ -119,6 +119,7 @@ def test(chips: list[NewChip]) -> str:
 
 
 def _entry(chip: NewChip) -> str:
+    """A chip's entry in the board file, as source."""
     lines = [f'"chip": "{chip.kind.name}",', f'"bus": "{chip.bus}",']
     if chip.address is not None:
         lines.append(f'"address": 0x{chip.address:02X},')
@@ -127,6 +128,7 @@ def _entry(chip: NewChip) -> str:
 
 
 def _code(lines: str, chip: NewChip) -> str:
+    """A recipe's lines, unindented and with the chip's name filled in."""
     return Template(textwrap.dedent(lines).strip()).substitute(name=chip.name)
 
 

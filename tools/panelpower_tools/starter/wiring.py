@@ -63,6 +63,7 @@ def plan(mcu: str, kinds: list[Kind]) -> tuple[dict[str, Entry], list[NewChip]]:
 
 
 def _named(kinds: list[Kind]) -> list[NewChip]:
+    """The chips in the order that they come up, with names and addresses that differ."""
     chips = []
     seen: Counter[str] = Counter()
     for kind in kinds:
@@ -122,6 +123,7 @@ class _Pins:
         return pin
 
     def _take(self, owner: str, key: str, others: list[int]) -> int | None:
+        """Claim the usual pin for this use, or else the first of `others` that is free."""
         for pin in (self._usual.get((owner, key)), *others):
             if pin is not None and pin not in self._taken:
                 self._taken.add(pin)

@@ -99,6 +99,7 @@ class VirtualBoard:
             self._program.stop()
 
     def _share_time(self, ms: float = 0, us: float = 0) -> None:
+        """Stands in for `bench.advance()`."""
         # However the test waits, the program runs meanwhile, as it would on a board.
         __tracebackhide__ = True
         span_us = round(ms * 1000 + us)
@@ -111,6 +112,7 @@ class VirtualBoard:
         self._advance(us=span_us)
 
     def _file(self, path: Path) -> Callable[[], object]:
+        """A call that runs this file as the main program."""
         script = read_script(self._folder / path)
         names: dict[str, Any] = {"__name__": "__main__"}
         code = Firmware.compile(script.source, script.path, names)
@@ -119,6 +121,8 @@ class VirtualBoard:
 
     @staticmethod
     def _function(function: Callable[[], object]) -> Callable[[], object]:
+        """A call that runs `function` to its end, even if it is a coroutine."""
+
         def call() -> None:
             __tracebackhide__ = True
             result = function()

@@ -100,6 +100,7 @@ def judging(board: VirtualBoard) -> Iterator[None]:
 
 
 def _require_no_broken_rule(bench: Bench) -> None:
+    """Fail the test if a datasheet rule has been broken since the last check."""
     __tracebackhide__ = True
     broken = list(bench.finish())
     bench.violations.clear()
@@ -109,6 +110,8 @@ def _require_no_broken_rule(bench: Bench) -> None:
 
 @contextmanager
 def _imports_limited(bench: Bench) -> Iterator[None]:
+    """Fail the test if the block runs on and on, as an import with a main loop does."""
+
     def give_up() -> NoReturn:
         alarm.set(0, give_up)  # again at every wait, since a bare `except` catches this too
         pytest.fail(
@@ -132,6 +135,7 @@ def _rebind(tests: ModuleType, firmware: dict[str, ModuleType]) -> None:
 
 
 def _options(test: pytest.Item) -> dict:
+    """What the test's `virtual_board` markers ask for, merged."""
     options: dict = {}
     for marker in reversed(list(test.iter_markers("virtual_board"))):  # the nearest wins
         if len(marker.args) > 1:
@@ -141,14 +145,17 @@ def _options(test: pytest.Item) -> dict:
 
 
 def _runtime(node: pytest.Item | pytest.Module) -> str | None:
+    """The runtime that pytest's settings name, if they do."""
     return node.config.getini("panelpower_runtime") or None
 
 
 def _ini_folder(config: pytest.Config) -> Path:
+    """The folder that paths in pytest's settings start from."""
     return config.inipath.parent if config.inipath else config.rootpath
 
 
 def _folder(node: pytest.Item | pytest.Module) -> Path:
+    """The firmware's folder: as the settings say, or else the nearest with a board file."""
     if named := node.config.getini("panelpower_firmware"):
         folder = _ini_folder(node.config) / named
         if not folder.is_dir():

@@ -43,6 +43,7 @@ class Program:
             self._give_turn()
 
     def _give_turn(self) -> None:
+        """Let the program's thread run until it pauses or ends, and raise what it raised."""
         __tracebackhide__ = True
         self._paused = False
         self._its_turn.release()
@@ -52,6 +53,7 @@ class Program:
             raise error
 
     def _pause(self) -> None:
+        """In the program's thread: hand over to the test, and wait to be resumed."""
         self._paused = True
         self._our_turn.release()
         self._its_turn.acquire()
@@ -59,6 +61,7 @@ class Program:
             self._alarm.interrupt()
 
     def _live(self) -> None:
+        """The body of the program's thread. It keeps any failure for the test to raise."""
         __tracebackhide__ = True
         follow_in_this_thread(self._bench)
         self._its_turn.acquire()

@@ -34,10 +34,12 @@ def as_text(chip: str, sheet: Sheet) -> str:
 
 
 def _tidy(value: Any) -> Any:
+    """`value`, without the noise in a float's last digits."""
     return float(f"{value:.9g}") if isinstance(value, float) else value
 
 
 def _lines(chip: str, sheet: Sheet) -> Iterator[str]:
+    """The worksheet as text."""
     yield chip
     if sheet.assumed:
         # "=" keeps each option and its value on one line.
@@ -71,6 +73,7 @@ def _lines(chip: str, sheet: Sheet) -> Iterator[str]:
 
 
 def _remark(row: Row) -> str:
+    """What follows a row's value: where it comes from, the exact figure, and its note."""
     source = row.source
     if source and row.exact is not None:
         exact = format_quantity(row.exact, row.unit)

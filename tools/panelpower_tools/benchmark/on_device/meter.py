@@ -13,7 +13,7 @@ def now_us() -> int:
 
 
 def _scrub(depth: int) -> object:
-    # Overwrite stale words on the stack, which the conservative collector would follow.
+    """Overwrite stale words on the stack, which the conservative collector would follow."""
     a = b = c = d = e = f = 0  # noqa: F841
     return depth and sorted([_scrub(depth - 1)])  # type: ignore[type-var]
 
@@ -26,6 +26,7 @@ def used() -> int:
 
 
 def _loop(statement: str, names: dict) -> "type":
+    """A function that repeats `statement`, and that has already run."""
     # Everything is a local, and `n` alternates, so that each round has a change to send.
     scope: dict = {}
     source = "def loop(rounds, %s):\n for turn in range(rounds):\n  n = turn & 1\n  %s"
@@ -35,6 +36,7 @@ def _loop(statement: str, names: dict) -> "type":
 
 
 def _cost(gauge: "type", statement: str, names: dict, rounds: int) -> float:
+    """How far one `statement` moves `gauge`, less what an empty loop takes."""
     costs = []
     for loop in (_loop(statement, names), _loop("pass", names)):
         gc.collect()

@@ -30,12 +30,14 @@ def _widest(texts: list[str]) -> float:
 
 
 def _subtitle(part: Part) -> str:
+    """What stands under a part's kind: its name and its address."""
     if part.name.startswith(part.kind):  # a multiplexer, which is named by its address
         return part.name.removeprefix(part.kind).strip()
     return part.name if part.address is None else f"{part.name}, 0x{part.address:02X}"
 
 
 def _tie_label(tie: Lead) -> str:
+    """The text beside a pin that does not go to the controller."""
     return tie.unwired.value if isinstance(tie.unwired, Resistor) else tie.unwired
 
 
@@ -100,6 +102,7 @@ class _Layout:
         return self._across(start, y, resistor)
 
     def _tap(self, wire: Wire, y: float) -> None:
+        """Draw a branch at height `y`, from a bus's trunk to the part."""
         x, last = self._trunk_x[wire.source], self._reached[wire.source]
         self._pen.dot((x, last))
         self._pen.line((x, last), (x, y))
@@ -107,6 +110,7 @@ class _Layout:
         self._reached[wire.source] = y
 
     def _across(self, start: float, y: float, resistor: Resistor | None) -> float:
+        """Draw a wire from `start` to the part, with its resistor. Returns the lowest y used."""
         pen, x = self._pen, self._resistors_x
         if resistor and resistor.place == SERIES:
             pen.line((start, y), (x, y))
@@ -129,6 +133,10 @@ class _Layout:
         return end + _RAIL - _PAD
 
     def _tie(self, tie: Lead, above: float) -> float:
+        """Draw a pin that does not go to the controller, below `above`.
+
+        Returns the lowest y used.
+        """
         pen, x = self._pen, self._right
         has_resistor = isinstance(tie.unwired, Resistor)
         y = above + _ROW + _PAD * has_resistor

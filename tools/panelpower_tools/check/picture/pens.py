@@ -100,4 +100,5 @@ class PlainPen:
         return ET.tostring(self._root, encoding="unicode") + "\n"
 
     def _shape(self, tag: str, **sizes: float) -> ET.Element:
+        """Add an SVG element that has these measures."""
         return ET.SubElement(self._shapes, tag, {key: f"{size:g}" for key, size in sizes.items()})

@@ -10,6 +10,7 @@ _POINTS_AN_INCH = 72
 
 
 def _units(point: Point) -> Point:
+    """A point in schemdraw's units, in which y runs upwards."""
     return round(point[0] / _POINTS_A_UNIT, 4), round(-point[1] / _POINTS_A_UNIT, 4)
 
 
@@ -59,9 +60,11 @@ class SchemdrawPen:
         return self._drawing.get_imagedata("svg").decode() + "\n"
 
     def _place(self, element: elements.Element, at: Point) -> None:
+        """Add an element unturned, whichever way the one before it pointed."""
         self._drawing.add(element.at(_units(at)).theta(0))
 
     def _segment(self, segment: schemdraw.SegmentText | schemdraw.SegmentPoly) -> None:
+        """Add a bare text or polygon, which schemdraw takes only inside an element."""
         element = elements.Element()
         element.segments.append(segment)
         self._place(element, (0, 0))

@@ -7,6 +7,7 @@ _CHAINS = (1, 10, 40)
 
 
 def _chain(count: int) -> Board:
+    """A board that has only a chain of that many EL5525s."""
     chips = {"gamma": {**_ENTRY, "chips": count}}
     return {"mcu": "rp2040", "buses": {"spi": BUSES["spi"]}, "chips": chips}
 

@@ -49,6 +49,7 @@ def work(sheet: Sheet) -> None:
 
 
 def _settling(sheet: Sheet, span: float) -> None:
+    """Work out how long an output takes to change, and how far it droops."""
     sheet.section("Settling")
     hz = sheet["oscillator"] or 21e3
     if sheet["oscillator"] and sheet.limit("the oscillator", hz, "Hz", 1e3, 70e3):
@@ -67,6 +68,7 @@ def _settling(sheet: Sheet, span: float) -> None:
 
 
 def _digital(sheet: Sheet) -> None:
+    """Say where OSC_SELECT goes, and check the logic levels."""
     sheet.section("Digital pins")
     level = "VSD" if sheet["oscillator"] else "GND"
     sheet.put("osc_select", "OSC_SELECT to", level, note="or to an output; it must not float")
@@ -77,6 +79,7 @@ def _digital(sheet: Sheet) -> None:
 
 
 def _heat(sheet: Sheet, low: float, high: float) -> None:
+    """Work out the dissipation, with outputs anywhere from `low` to `high` volts."""
     sheet.section("Dissipation")
     vs, vout = sheet["vs"], sheet["vout"]
     if vout is not None and not low <= vout <= high:

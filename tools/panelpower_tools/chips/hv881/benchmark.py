@@ -6,6 +6,7 @@ _FIRST_MULTIPLEXER = 0x70
 
 
 def _behind_multiplexers(count: int) -> Board:
+    """A board with that many HV881s, each on a multiplexer's channel."""
     buses: dict[str, object] = {"i2c": BUSES["i2c"]}
     chips = {}
     for index in range(count):

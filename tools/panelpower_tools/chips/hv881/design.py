@@ -72,6 +72,7 @@ def _oscillator(
 
 
 def _regulation(sheet: Sheet) -> float:
+    """Size the divider on VREG. Returns VCS, in volts."""
     sheet.section("Output voltage")
     if sheet["voltage"] is None:
         sheet.put(
@@ -93,6 +94,7 @@ def _regulation(sheet: Sheet) -> float:
 
 
 def _slope(sheet: Sheet, vcs: float, hz: float) -> None:
+    """Size RSL, which sets the waveform's fall time."""
     sheet.section("Slope")
     seconds_an_ohm = vcs * 3e-12 / (sheet["vdd"] - 0.85)
     wanted = "fall_time" in sheet.given or "rsl" not in sheet.given
@@ -103,6 +105,7 @@ def _slope(sheet: Sheet, vcs: float, hz: float) -> None:
 
 
 def _load(sheet: Sheet, vcs: float, hz: float) -> None:
+    """Work out the lamps' capacitance and power, and hold them to the chip's limits."""
     sheet.section("Load")
     sheet.put("max_area", "Largest lamp", 0.3, "in2", "1.9 cm2, 1 nF")
     if sheet["load"] is None and sheet.needs("the load and its power", "area"):

@@ -30,6 +30,7 @@ def draw(model: HV881) -> list[Text]:
 
 
 def _digit(duties: Sequence[float]) -> list[Text]:
+    """The lines of a seven-segment digit whose lamps have these duties."""
     duty_of = dict(zip(_SEGMENTS, duties, strict=True))
 
     def cell(whole: str, lower: str) -> tuple[str, str]:

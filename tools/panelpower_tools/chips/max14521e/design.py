@@ -73,12 +73,14 @@ def _at_worst(level: int) -> float:
 
 
 def _step(sheet: Sheet, key: str, label: str, steps: list[float]) -> float:
+    """Put the chip's nearest frequency to the input `key` on the sheet, and return it."""
     sheet.limit(f"the {label.lower()}", sheet[key], "Hz", steps[0], steps[-1])
     nearest = min(steps, key=lambda step: abs(step - sheet[key]))
     return sheet.put(key, label, nearest, "Hz", "the nearest step")
 
 
 def _load(sheet: Sheet, volts: float, hz: float) -> float | None:
+    """Work out the lamps' capacitance and power. Returns the total in farads, if it is known."""
     least, most = _FARADS_A_SQUARE_INCH
     sheet.put("max_area", "Area for 40 nF", 40e-9 / most, "in2", "all lamps; specified at 10 nF")
     if sheet["load"]:
@@ -99,6 +101,7 @@ def _load(sheet: Sheet, volts: float, hz: float) -> float | None:
 
 
 def _aux(sheet: Sheet, volts: float) -> None:
+    """Work out what AUX needs for the lamps' voltage, and a divider for an audio signal."""
     sheet.section("AUX")
     full = sheet.put("aux_level", f"DC for {volts:g} V", volts / _AUX_GAIN, "V")
     sheet.put("aux_duty", f"PWM duty for {volts:g} V", volts / 3, "%", "at 100 kHz to 10 MHz")
@@ -123,6 +126,7 @@ def _aux(sheet: Sheet, volts: float) -> None:
 
 
 def _boost(sheet: Sheet, vbat: float) -> float:
+    """Work out the converter's parts. Returns its frequency, in hertz."""
     sheet.section("Boost")
     fsw = _step(sheet, "fsw", "Boost frequency", _BOOST_HZ)
     seconds = sheet["inductor"] * sheet["saturation"] / vbat
@@ -138,6 +142,7 @@ def _boost(sheet: Sheet, vbat: float) -> float:
 
 
 def _snubber(sheet: Sheet, total: float | None, vbat: float, fsw: float) -> None:
+    """Size RSN and CSN, for lamps of `total` farads."""
     sheet.section("Snubber on LX")
     volts = max(vbat, sheet["vdd"])
     # The datasheet says only to raise it: in proportion to the load and the stored energy.

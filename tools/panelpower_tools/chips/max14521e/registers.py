@@ -6,22 +6,26 @@ _UPDATE, _RESERVED = 0x0A, 0x0B
 
 
 def _lamp(value: int, _: object) -> str:
+    """A lamp's register in words: its voltage, and its ramp."""
     ramp_ms = (0, 62.5, 125, 250, 500, 750, 1000, 2000)[value >> 5]
     return f"{300 * (value & 31) / 31:.0f} Vpp" + (f" over {ramp_ms:g} ms" if ramp_ms else "")
 
 
 def _shape(value: int, _: object) -> str:
+    """The waveform's register in words: its slope, and the damping."""
     slope = ("sine", "fast", "faster", "square")[value & 3]
     forbidden = ", forbidden shape" if value & 8 else ""
     return f"slope {slope}, damping {on_off(value & 0x40)}{forbidden}"
 
 
 def _boost(value: int, _: object) -> str:
+    """The converter's register in words: its frequency, and the spread."""
     khz = (400 if value & 0x10 else 800) * (1 + (value & 15) / 15)
     return f"{khz:.0f} kHz, spread {('off', '1/8', '1/32', '1/128')[value >> 6]}"
 
 
 def _audio(value: int, _: object) -> str:
+    """The audio register in words: its mode, and the lamps that follow AUX."""
     if not value & 15:
         return "off"
     mode = "envelope" if value & 0x40 else "amplitude"

@@ -87,6 +87,7 @@ def _divider(sheet: Sheet, pin: str, key: str, rail: str) -> float:
 
 
 def _source_rails(sheet: Sheet) -> float:
+    """Set POS and NEG over I2C or by a divider. Returns POS, in volts."""
     sheet.section("Source rails")
     by_parts = sheet["fbp_divider"] or sheet["fbp_top"] or sheet["fbp_bottom"]
     if not by_parts and sheet["vpos"] in range(5, 18):
@@ -102,6 +103,7 @@ def _source_rails(sheet: Sheet) -> float:
 
 
 def _gate_rails(sheet: Sheet, vpos: float) -> None:
+    """Size the dividers and pumps of GVDD and GVEE."""
     sheet.section("Gate rails")
     gvdd = _divider(sheet, "fbpg", "gvdd", "GVDD")
     gvee = _divider(sheet, "fbng", "gvee", "GVEE")
@@ -129,6 +131,7 @@ def _pumps(sheet: Sheet, vpos: float, rails: dict[str, float]) -> None:
 
 
 def _supplies(sheet: Sheet) -> None:
+    """Check IN and VDD, and the logic levels that follow from VDD."""
     vdd = sheet["vdd"]
     sheet.limit("IN", sheet["vin"], "V", 2.7, 5.5)
     sheet.limit("VDD", vdd, "V", 1.6, 5.5)
@@ -143,6 +146,7 @@ def _supplies(sheet: Sheet) -> None:
 
 
 def _timing(sheet: Sheet) -> None:
+    """Work out when each rail is up, and when the last discharge begins."""
     sheet.section("Timing")
     up, down = sheet["power_up"], sheet["power_down"]
     # HVINP and then HVINN start in 5 ms each; then each rail waits, and starts in 10 ms.

@@ -16,12 +16,14 @@ _DELAYS_DOWN = ("GVDD down", "POS down", "NEG down", "GVEE down")
 
 
 def _temperature(value: int, _: object) -> str:
+    """A two-byte reading, in degrees Celsius."""
     if value == 0x7FC0:
         return "bad diode"
     return f"{((value ^ 0x8000) - 0x8000 >> 7) / 2:g} C"
 
 
 def _delay(slot: int, what: str) -> Register:
+    """The timing register of that slot, counted from 0."""
     return Register(f"t{slot + 1}", lambda v, _: f"{what} after {v} ms")
 
 

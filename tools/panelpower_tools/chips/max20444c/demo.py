@@ -35,9 +35,11 @@ class Act(BasicAct[MAX20444C, Model]):
         return f"strings {max(self.model.currents):.0f} mA"
 
     def _dimmed_by_others(self) -> bool:
+        """Whether the pulses come from a signal on DIM that is not the controller's."""
         return self.chip.dimming == "external" and "DIM" not in self.model.pins
 
     def _strings(self) -> str:
+        """The model's mean currents and boost voltage, in words."""
         probes = self.model.probes()
         means = [probes[f"OUT{string + 1}"] for string in range(self.model.strings)]
         return f"mean {numbers(means, 1)} mA, boost {self.model.boost_voltage:.1f} V"

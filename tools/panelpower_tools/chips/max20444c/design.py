@@ -90,6 +90,7 @@ def work(sheet: Sheet) -> None:
 
 
 def _oscillator(sheet: Sheet) -> float:
+    """Size RT. Returns the switching frequency that it gives, in hertz."""
     sheet.section("Oscillator")
     exact = None
     if "fsw" in sheet.given or "rt" not in sheet.given:
@@ -106,6 +107,7 @@ def _oscillator(sheet: Sheet) -> float:
 
 
 def _gate_drive(sheet: Sheet, fsw: float) -> None:
+    """Check that VCC can charge the MOSFET's gate at this frequency."""
     note = "from VCC, whose voltage is specified up to 10 mA"
     amps = sheet.put("gate_drive", "Gate drive", sheet["qg"] * fsw, "A", note)
     advice = "the VCC regulator cannot supply it; lower --fsw or the MOSFET's gate charge"
@@ -113,10 +115,12 @@ def _gate_drive(sheet: Sheet, fsw: float) -> None:
 
 
 def _dimming_hz(sheet: Sheet) -> float:
+    """The chip's own frequency if one was chosen, and otherwise the input as it is."""
     return sheet.settings.get("pwm_frequency") or sheet["dim_frequency"]
 
 
 def _amps(iref: float, code: int) -> float:
+    """A string's current at that step of ISET, with `iref` ohms on IREF."""
     return (0.045 + 0.005 * code) * 49_900 / iref
 
 
@@ -138,11 +142,13 @@ def _choose_iref(sheet: Sheet, ceiling: float) -> float:
 
 
 def _choose_code(iref: float, wanted: float, ceiling: float) -> int:
+    """The step of ISET nearest to `wanted` amps that does not pass `ceiling`."""
     allowed = [code for code in range(16) if _amps(iref, code) <= ceiling * (1 + 1e-9)] or [0]
     return min(allowed, key=lambda code: abs(_amps(iref, code) - wanted))
 
 
 def _led_current(sheet: Sheet) -> tuple[float, int]:
+    """Choose IREF and the step of ISET. Returns a string's amps, and that step."""
     sheet.section("LED current")
     wanted, rating = sheet["current"], sheet["max_current"]
     ceiling = min(_MAX_AMPS, rating or _MAX_AMPS)
@@ -180,6 +186,7 @@ def _led_current(sheet: Sheet) -> tuple[float, int]:
 
 
 def _fail_safe(sheet: Sheet, iref: float) -> None:
+    """Choose FSEN's resistor, which sets both the address and the fail-safe's current."""
     sheet.section("Address and fail-safe")
     second, wanted = sheet["address"] == "0x6E", sheet["fail_safe"]
     sheet.put("address", "I2C address", sheet["address"])
@@ -200,6 +207,7 @@ def _fail_safe(sheet: Sheet, iref: float) -> None:
 
 
 def _nearest(sheet: Sheet, name: str, unit: str, steps: tuple[float, ...]) -> float:
+    """The step nearest to the input `name`, with a warning if it is over 5% away."""
     step = min(steps, key=lambda each: abs(each - sheet[name]))
     if abs(step / sheet[name] - 1) > 0.05:
         choices = ", ".join(f"{each:g}" for each in steps)
@@ -209,6 +217,7 @@ def _nearest(sheet: Sheet, name: str, unit: str, steps: tuple[float, ...]) -> fl
 
 
 def _registers(sheet: Sheet) -> None:
+    """Turn the inputs that are set over I2C into a board file's settings."""
     if "dim_frequency" in sheet.given:
         sheet.settings["pwm_frequency"] = _nearest(sheet, "dim_frequency", "Hz", _PWM_HZ)
     if sheet["hybrid"]:
@@ -220,6 +229,7 @@ def _registers(sheet: Sheet) -> None:
 
 
 def _straps(sheet: Sheet, code: int) -> None:
+    """Give the resistors and ties that set the chip up when it has no I2C."""
     sheet.section("Stand-alone straps")
     sheet.put("iset", "FSEN/ISET to ground", _STRAPS[code % 8], "ohm")
     sheet.put("irange", "SCL/IRANGE to", "VCC" if code >= 8 else "GND")
@@ -241,6 +251,7 @@ def _straps(sheet: Sheet, code: int) -> None:
 
 
 def _overvoltage(sheet: Sheet) -> float:
+    """Size the divider on BSTMON. Returns its ratio, 1 + R6/R7."""
     sheet.section("Overvoltage divider")
     vled = sheet["vled"]
     # In place of Equation 6: 10% covers the threshold's tolerance and its hysteresis.
@@ -277,6 +288,7 @@ def _overvoltage(sheet: Sheet) -> float:
 
 
 def _soft_start(sheet: Sheet, gain: float) -> None:
+    """Work out how long the output takes to come up, dimmed and at full brightness."""
     sheet.section("Soft start")
     steps = max(0, (sheet["vled"] + 0.91 - 0.6 * gain) / (0.01 * gain))  # Equation 3
     hz = _dimming_hz(sheet)
@@ -285,6 +297,7 @@ def _soft_start(sheet: Sheet, gain: float) -> None:
 
 
 def _heat(sheet: Sheet, amps: float, fsw: float) -> None:
+    """Check the input's range, and work out the junction's temperature."""
     sheet.section("Heat in the chip")
     vin = sheet["vin_max"] or sheet["vin"]
     sheet.limit("the lowest input", sheet["vin"], "V", 4.5, advice="it runs on to 4.2 V once up")

@@ -68,6 +68,7 @@ def work(sheet: Sheet, amps: float, fsw: float, gain: float, dimming_hz: float =
 
 
 def _duty(sheet: Sheet, amps: float, fsw: float) -> _Stage:
+    """Choose the topology, and work out its operating point at the lowest input."""
     sheet.section("Power stage, at the lowest input")
     vin, vin_max = sheet["vin"], sheet["vin_max"] or sheet["vin"]
     lowest = sheet["vled_min"] or sheet["vled"]
@@ -94,6 +95,7 @@ def _duty(sheet: Sheet, amps: float, fsw: float) -> _Stage:
 
 
 def _inductors(sheet: Sheet, stage: _Stage) -> None:
+    """Size L1, and L2 of a SEPIC, for the ripple that was asked for."""
     duty = stage.duty
     averages = {"l1": stage.amps / (1 - duty)}  # Equation 11
     if stage.topology == "sepic":
@@ -120,6 +122,7 @@ def _inductors(sheet: Sheet, stage: _Stage) -> None:
 
 
 def _sensing(sheet: Sheet, stage: _Stage) -> float:
+    """Size the resistors for current sense and slope compensation. Returns RCS, in ohms."""
     # Equations 20 to 23. Below 50% duty their slope is negative, and no ramp is needed.
     volts = max(0, stage.vout - (2 if stage.boost else 1) * stage.vin)
     ramp = 0.75 * volts / (stage.inductance * stage.fsw)  # as amps in the sense resistor
@@ -136,6 +139,7 @@ def _sensing(sheet: Sheet, stage: _Stage) -> float:
 
 
 def _capacitors(sheet: Sheet, stage: _Stage, dimming_hz: float) -> float:
+    """Size the capacitors, and check the ripple that they leave. Returns COUT, in farads."""
     charge = stage.amps * stage.duty / stage.fsw  # what the load takes while the switch is on
     if stage.topology == "sepic":
         least = charge / (0.02 * stage.vin)  # Equation 19
@@ -161,6 +165,7 @@ def _capacitors(sheet: Sheet, stage: _Stage, dimming_hz: float) -> float:
 
 
 def _output_capacitor(sheet: Sheet, stage: _Stage, charge: float, dimming_hz: float) -> float:
+    """Size COUT for the ripple or for the droop, whichever needs more."""
     for_ripple = charge / (sheet["vripple"] / 2)  # the other half is left for the ESR
     # The converter stops between dimming pulses, for nearly a whole period at a low brightness,
     # while the overvoltage divider goes on draining the capacitor.
@@ -179,6 +184,7 @@ def _output_capacitor(sheet: Sheet, stage: _Stage, charge: float, dimming_hz: fl
 
 
 def _switches(sheet: Sheet, stage: _Stage, highest_output: float) -> None:
+    """Work out the ratings and losses of the MOSFET and the diode."""
     sheet.section("MOSFET and diode")
     # Without a boost's direct path, both see the input on top of the output.
     stress = highest_output + (0 if stage.boost else stage.vin_max)
@@ -202,6 +208,7 @@ def _switches(sheet: Sheet, stage: _Stage, highest_output: float) -> None:
 
 
 def _compensation(sheet: Sheet, stage: _Stage, rcs: float, cout: float, gain: float) -> None:
+    """Size RCOMP and CCOMP, for a crossover at a fifth of the right-half-plane zero."""
     sheet.section("Compensation")
     share = 1 if stage.boost else stage.duty  # all that sets Equations 29, 31 and 33 apart
     off = 1 - stage.duty

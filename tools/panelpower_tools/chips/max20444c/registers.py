@@ -18,12 +18,14 @@ _DIAG = (
 
 
 def _iset(value: int, model: MAX20444C) -> str:
+    """ISET in words: the enable, the current, and phase shifting."""
     milliamps = (45 + 5 * (value & 15)) * 49_900 / model.iref_ohms
     text = f"ENA={value >> 5 & 1}, {milliamps:.4g} mA, phase shift {on_off(value & 0x10)}"
     return text + (", CONVERT" if value & 0x40 else "")
 
 
 def _imode(value: int, _: object) -> str:
+    """IMODE in words: the kind of dimming, and the strings that are in low-dim mode."""
     text = "external dimming" if value & 8 else "internal dimming"
     if value & 4:
         text += f", hybrid from {6.25 * (1 << (value & 3)):g}%"
@@ -31,12 +33,14 @@ def _imode(value: int, _: object) -> str:
 
 
 def _setting(value: int, _: object) -> str:
+    """SETTING in words: the dimming frequency, the spread, and the threshold for shorts."""
     hertz = (153, 203, 305, 610, 980, 1220, 1401, 1634)[value >> 4 & 7]
     spread = "off" if value & 8 else "3%" if value & 4 else "6%"
     return f"{hertz} Hz, spread {spread}, short detect {('off', '3 V', '6 V', '8 V')[value & 3]}"
 
 
 def _string_current(value: int, model: MAX20444C) -> str:
+    """One of the ADC's readings of a string, in milliamps."""
     return f"{value * 0.5 * 49_900 / model.iref_ohms:.1f} mA"
 
 
@@ -74,6 +78,7 @@ class Explainer(RegisterExplainer):
         return "; ".join(texts)
 
     def _on_times(self, touched: list[int], values: dict[int, int]) -> str:
+        """The on-times of the strings whose registers a transfer has touched, in words."""
         # An on-time spans three registers: the model has those that this transfer lacks.
         ton = [values.get(at, self.model.registers[at]) for at in _TON]
         outs = range(4) if _TON[-1] in touched else sorted({(at - 4) // 2 for at in touched})

@@ -48,6 +48,7 @@ def opened(
 
 @contextmanager
 def _naming(path: Path) -> Iterator[None]:
+    """Put the file's name before any ToolError from the block."""
     try:
         yield
     except ToolError as error:
@@ -55,6 +56,7 @@ def _naming(path: Path) -> Iterator[None]:
 
 
 def _lines(file: TextIO) -> Lines:
+    """The file's lines with their numbers. An endless one is refused before it is read whole."""
     for number, text in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
         if len(text) == _LONGEST_LINE:
             raise _too_long(number)

@@ -27,6 +27,7 @@ def word(cell: str) -> str:
 
 
 def _integer(cell: str) -> int | None:
+    """A cell's whole number, in decimal or with a prefix such as 0x. None if it has none."""
     if _IN_A_RADIX.fullmatch(text := word(cell)):
         return int(text.replace(" ", ""), 0)
     found = split_number(text)

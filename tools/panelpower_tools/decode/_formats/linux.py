@@ -73,6 +73,7 @@ def events(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
 
 
 def _parsed(lines: Lines, capture: Capture) -> Iterator[_Line]:
+    """The trace's events. Other lines are counted, and an overrun is noted."""
     for number, text in lines:
         if found := _EVENT.search(text):
             times = _TIME.findall(text, 0, found.start())
@@ -153,6 +154,7 @@ class _Transfer:
             self._messages = _smbus(message, found["protocol"], int(found["command"], 16), data)
 
     def _reply(self, layer: str, index: int, data: bytes) -> None:
+        """Give one of the pending messages the bytes that were read for it."""
         if layer == self._layer and 0 <= index < len(self._messages):
             self._messages[index].data = data
 
@@ -171,6 +173,7 @@ class _Transfer:
 
 
 def _address_events(message: _Message, time: float | None) -> Iterator[Event]:
+    """A message's address as it goes over the wire, where ten bits take two bytes."""
     if not message.flags & _TEN_BIT:
         yield ADDRESS, time, message.address & 0x7F, message.read
         return

@@ -20,6 +20,7 @@ _BARE_ROW = re.compile(r"-?[\d.]+,[^,]*,Setup (Read|Write) to \[")
 
 
 def _header(text: str) -> Header | None:
+    """The columns, if this line is the header of such an export."""
     return table.header_of(text, lambda names: set(_COLUMNS[1:]) <= set(names), {"time": "times"})
 
 
@@ -56,6 +57,7 @@ def events(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
 
 
 def _result(cell: str) -> re.Match[str] | None:
+    """The parts of a cell of decoded I2C, or None if it is something else."""
     return _RESULT.fullmatch(cells.word(cell).replace("\xa0", " "))
 
 

@@ -34,6 +34,7 @@ _Clock = Callable[[str], float | None]
 
 
 def _fits(names: list[str]) -> bool:
+    """Whether these are the column names of one of the exports that this module reads."""
     return {"address", "read"} <= set(names) and bool({"type", "packetid", "time"} & set(names))
 
 
@@ -71,6 +72,7 @@ def _is_i2c(row: Row) -> bool:
 
 
 def _direction(cell: str) -> bool:
+    """True for a read, and False for a write."""
     read = cells.truth(cell)
     if read is None:
         raise ValueError("it says neither read nor write")

@@ -71,6 +71,7 @@ def decoded(path: Path, capture: Capture, options: Options) -> Iterator[Iterator
 
 
 def _run(command: list[str], output: int) -> None:
+    """Run sigrok-cli with its output going to that file descriptor, or raise ToolError."""
     try:
         done = subprocess.run(
             command, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE, check=False
@@ -83,6 +84,7 @@ def _run(command: list[str], output: int) -> None:
 
 
 def _channel(line: str, wanted: str | None, channels: list[str]) -> str:
+    """The channel that carries `line`: the `wanted` one, or else the one named after it."""
     if wanted in channels:
         return wanted
     pattern = re.escape(wanted) if wanted else f"(.*[^a-z])?{line}([^a-z].*)?"
@@ -97,6 +99,7 @@ def _channel(line: str, wanted: str | None, channels: list[str]) -> str:
 
 
 def _session(path: Path) -> _Samples:
+    """The channels and the sample rate of an .sr file."""
     try:
         with zipfile.ZipFile(path) as archive, archive.open("metadata") as file:
             metadata = file.read(_HEADER_BYTES).decode(errors="replace")
@@ -108,6 +111,7 @@ def _session(path: Path) -> _Samples:
 
 
 def _dump(path: Path) -> _Samples:
+    """The channels and the sample rate of a .vcd file, and how sigrok-cli is to read it."""
     with path.open(encoding="utf-8", errors="replace") as file:
         header, ends, _ = file.read(_HEADER_BYTES).partition("$enddefinitions")
         scale = re.search(r"\$timescale\s+(10{0,2})\s*([munpf]?s)\b", header)

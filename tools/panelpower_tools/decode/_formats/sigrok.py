@@ -67,6 +67,7 @@ def _annotation(text: str) -> tuple[str, tuple[int, int, bool | None] | None, bo
 
 
 def _split(text: str) -> tuple[int | None, str]:
+    """A line's first sample number, if it has one, and the rest of the line."""
     found = _SAMPLES.match(text)
     return (int(found[1]), text[found.end() :]) if found else (None, text)
 
@@ -119,6 +120,7 @@ def _annotated(lines: Lines, capture: Capture) -> Iterator[_Line]:
 
 
 def _as_listed(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
+    """The events of one bus, in the order that the file has them."""
     us_per_sample = 1e6 / options.samplerate if options.samplerate else 1
     listed = _annotated(lines, capture)
     ours = of_one_bus(listed, lambda at: at.decoder, lambda at: bool(at.event), capture, options)

@@ -72,6 +72,7 @@ def events(lines: Lines, capture: Capture, options: Options) -> Iterator[Event]:
 
 
 def _microseconds(cell: str) -> float:
+    """The time in a cell such as 0:01.200.310."""
     found = _TIME.fullmatch(cells.word(cell))
     if not found:
         raise ValueError(f"{cells.word(cell)!r} is not a time such as 0:01.200.310")
@@ -80,6 +81,7 @@ def _microseconds(cell: str) -> float:
 
 
 def _values(cell: str) -> list[str]:
+    """The bytes in a cell, as text, without the mark that shows that there were more."""
     text = cells.word(cell).upper().rstrip("".join(_SHORTENED))
     for value in (values := text.split()):
         if not _BYTE.fullmatch(value):
@@ -88,6 +90,7 @@ def _values(cell: str) -> list[str]:
 
 
 def _address_events(text: str, read: bool, time: float | None) -> Iterator[Event]:
+    """The events of an address of 7 or 10 bits, after which * means no acknowledge."""
     found = _ADDRESS.fullmatch(text)
     if not found or int(found["seven"] or "0", 16) > 0x7F:
         raise ValueError(f"{text!r} is not a 7-bit or 10-bit address in hexadecimal")

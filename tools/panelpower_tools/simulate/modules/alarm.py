@@ -24,6 +24,7 @@ class TimeAlarm:
         return max(0, math.ceil(round(self.monotonic_time * 1e6 - current_bench().now_us, 3)))
 
     def _arm(self) -> None:
+        """Get ready as a sleep begins, or raise if the time has passed."""
         if not self._wait_us():
             raise ValueError("Time is in the past.")
 
@@ -36,6 +37,7 @@ class PinAlarm:
         self._pull = pull
 
     def _wait_us(self) -> int:
+        """How long to sleep before looking at the pin again, or 0 if the alarm has gone off."""
         if self._net.read() != self.value:
             self._ready = True
         elif self._ready:
@@ -43,6 +45,7 @@ class PinAlarm:
         return _LOOK_US
 
     def _arm(self) -> None:
+        """Get ready as a sleep begins: set the pin's pull, and note whether an edge is needed."""
         bench = current_bench()
         self._net = bench.net(self.pin)
         if self._net.id in bench.claimed:
