@@ -12,9 +12,17 @@ from panelpower import PanelPowerError, StateError
 from panelpower.rig import Rig
 from panelpower_sim import FAILURES
 from support.lab import KINDS, Lab
-from support.operations import SWITCH_OFF, operations_of
+from support.operations import SWITCH_OFF
 from support.promise import assert_honest, assert_released, is_asked_for
-from support.stage import Scene, Stage, driver_class, five_chips, one_chip
+from support.stage import (
+    Scene,
+    Stage,
+    driver_class,
+    five_chips,
+    multiplexed,
+    one_chip,
+    operations_of,
+)
 from support.sweeping import Findings
 
 pytestmark = pytest.mark.breaks_rules  # each point is judged by itself, to name the transfer
@@ -55,8 +63,7 @@ def scenes():
     for kind, pins, options in WIRINGS:
         board = one_chip(kind, pins, **options.get("settings", {}))
         if options.get("multiplexed"):
-            board["buses"]["far"] = {"multiplexer": "TCA9548A", "bus": "i2c", "channel": 2}
-            board["chips"]["it"]["bus"] = "far"
+            board = multiplexed(board)
         only = options.get("only")  # a switch is swept over the operations that it can touch
         if "ride_out_ms" in options:
             board["ride_out_ms"], only = options["ride_out_ms"], RIDDEN_OUT

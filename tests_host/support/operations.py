@@ -1,15 +1,10 @@
-"""Every public operation of a driver or a rig, found by inspection, and how to perform each."""
-
-import inspect
-import re
-from functools import cache
-from pathlib import Path
+"""How to perform each public operation of a driver or a rig. It runs on MicroPython too."""
 
 from panelpower.rig import Rig
 
-from .promise import PROTOCOL, finish
+from .promise import finish
 
-_SPECIAL = ("__setitem__", "__getitem__", "__exit__", "__repr__", "__init__")
+SWITCH_ON = ("on()", "start_on()", "enter_fail_safe()")
 SWITCH_OFF = ("off()", "poll_off()", "deinit()", "standby()", "wait_off()", "__exit__()", "reset()")
 VALUES = {
     "auto_write": False,
@@ -76,39 +71,19 @@ CALLS = {
 }
 
 
-@cache
-def _names_in_the_manual():
-    pages = (Path(__file__).parents[2] / "docs").glob("*.md")
-    spans = [span for page in pages for span in re.findall(r"`([^`\n]+)`", page.read_text())]
-    return {name for span in spans for name in re.findall(r"\b[a-z]\w*", span)}
+def bind(operation, subject, bench):
+    """The operation as a call without arguments, with its values made ready.
 
-
-def operations_of(cls):
-    """Each use of a class that the manual names: "name()", "name" to read, "name=" to assign."""
-    found = set()
-    for name in dir(cls):
-        member = inspect.getattr_static(cls, name)
-        if name not in _SPECIAL and (name in PROTOCOL or name not in _names_in_the_manual()):
-            continue
-        if callable(member):
-            found.add(name + "()")
-        else:
-            found |= {name, name + "="} if getattr(member, "fset", None) else {name}
-    if cls.__name__ == "EL5525":
-        found -= {"brightness", "brightness="}  # it makes no light
-    # The calls that start something poll it to its end.
-    return sorted(found - {"poll_on()", "poll_measure()", "poll_store()"})
-
-
-def perform(operation, subject, bench):
-    """A new operation with arguments, or a new setting, fails here until it is in the tables."""
+    A new operation with arguments, or a new setting, fails here until it is in the tables.
+    """
     name = operation.rstrip("=()")
     if operation.endswith("="):
         value = VALUES[name]
+        value = value(subject) if callable(value) else value
         if name == "dimming":  # the same value when it is called again
-            value = bench.__dict__.setdefault("dimming", value(subject))
-        return setattr(subject, name, value(subject) if callable(value) else value)
+            value = bench.dimming = getattr(bench, "dimming", value)
+        return lambda: setattr(subject, name, value)
     if name in CALLS:
-        return CALLS[name](subject, bench)
-    member = getattr(subject, name)
-    return member() if operation.endswith("()") else member
+        call = CALLS[name]
+        return lambda: call(subject, bench)
+    return getattr(subject, name) if operation.endswith("()") else lambda: getattr(subject, name)

@@ -1,17 +1,22 @@
 """A board in a known state, to which a sweep returns before each of its points."""
 
 import importlib
+import inspect
+import re
 from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
 
 import panelpower
 
 from .checkpoint import Checkpoint, beliefs
 from .lab import abandon, board_of, entry, light, shipped
-from .operations import perform
-from .promise import shown
+from .operations import bind
+from .promise import PROTOCOL, outputs
 
 # The clock starts far from any other number that a driver holds, so that times can be told apart.
 _TICKS = range(2**28, 2**28 + 10**6)
+_SPECIAL = ("__setitem__", "__getitem__", "__exit__", "__repr__", "__init__")
 # Settings that differ from each chip's own after a reset, so that a reset cannot pass unseen.
 SETTINGS = {
     "MAX14521E": {"frequency": 300},
@@ -31,8 +36,39 @@ def driver_class(kind):
     return getattr(importlib.import_module("panelpower." + kind.lower()), kind)
 
 
+@cache
+def _names_in_the_manual():
+    pages = (Path(__file__).parents[2] / "docs").glob("*.md")
+    spans = [span for page in pages for span in re.findall(r"`([^`\n]+)`", page.read_text())]
+    return {name for span in spans for name in re.findall(r"\b[a-z]\w*", span)}
+
+
+def operations_of(cls):
+    """Each use of a class that the manual names: "name()", "name" to read, "name=" to assign."""
+    found = set()
+    for name in dir(cls):
+        member = inspect.getattr_static(cls, name)
+        if name not in _SPECIAL and (name in PROTOCOL or name not in _names_in_the_manual()):
+            continue
+        if callable(member):
+            found.add(name + "()")
+        else:
+            found |= {name, name + "="} if getattr(member, "fset", None) else {name}
+    if cls.__name__ == "EL5525":
+        found -= {"brightness", "brightness="}  # it makes no light
+    # The calls that start something poll it to its end.
+    return sorted(found - {"poll_on()", "poll_measure()", "poll_store()"})
+
+
 def one_chip(kind, pins, **settings):
     return board_of(it=entry(kind, pins, **SETTINGS[kind] | settings))
+
+
+def multiplexed(board):
+    """The same board, with its only chip behind a TCA9548A."""
+    board["buses"]["far"] = {"multiplexer": "TCA9548A", "bus": "i2c", "channel": 2}
+    board["chips"]["it"]["bus"] = "far"
+    return board
 
 
 def five_chips():
@@ -62,14 +98,14 @@ class Stage:
         self.rig = self.lab.load(scene.board, switches=scene.switches, tick_offset_ms=_TICKS.start)
         self.bench = self.lab.bench
         self.bench.log = None  # keeping one is a quarter of a transfer's cost
-        self.prepare()
+        extras = self.prepare()
         self.bench.advance(ms=200)
         self.before = self.outputs()
-        self._checkpoint = None
-        self._checkpoint = Checkpoint(*(vars(self)[key] for key in vars(self) if key != "lab"))
-        self._attributes = dict(vars(self))
+        self._loaded = self.rig
+        self._checkpoint = Checkpoint(self.rig, self.bench, extras)
 
     def prepare(self):
+        """Returns whatever else it has made that `reset()` must put back."""
         for name in self.rig:
             light(self.rig[name])
         if self.scene.was_on:
@@ -78,7 +114,7 @@ class Stage:
     def reset(self):
         if self._checkpoint.can_restore:
             self._checkpoint.restore()
-            vars(self).update(self._attributes)
+            self.rig = self._loaded
         else:
             self._build()
 
@@ -88,7 +124,7 @@ class Stage:
 
     def perform(self, operation):
         if operation != "__init__()":
-            return perform(operation, self.subject, self.bench)
+            return bind(operation, self.subject, self.bench)()
         if self.rig:
             abandon(self.rig)
         self.rig = None
@@ -96,11 +132,7 @@ class Stage:
         return None
 
     def outputs(self):
-        """What each model shows, once a backlight has had the time for its soft start."""
-        models = self.bench.models
-        backlit = any(model.KIND == "MAX20444C" for model in models.values())
-        self.bench.advance(ms=400 if backlit else 60)
-        return {name: shown(model) for name, model in models.items()}
+        return outputs(self.bench)
 
     def state(self):
         """What the firmware believes and the chips hold, apart from the time."""
