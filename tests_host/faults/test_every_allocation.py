@@ -37,7 +37,7 @@ def sweep(scene, most):
     operations += [job for job, (_, kinds, on) in JOBS.items() if kind in kinds and on == was_on]
     arguments = LOADER, BOARDS[f"{kind}-{wiring}"], was_on, operations, most
     code = f"{START}from support.allocation_sweep import sweep\nsweep(*{arguments!r})"
-    struck, findings = json.loads(on_micropython(code).splitlines()[-1])
+    struck, findings = json.loads(on_micropython(code, "-X", "heapsize=1M").splitlines()[-1])
     print(f"{struck} points")
     assert struck >= len(operations) / 2
     assert not findings, "\n".join(

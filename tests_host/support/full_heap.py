@@ -78,7 +78,7 @@ def fill(room):
     """Leave `room` blocks free. The rest is garbage, which stays while the collector is stopped."""
     gc.disable()
     spare = [None] * (_WORDS * (1 + room))
-    for size in (65_536, 2048, 128, 0):
+    for size in (131_072, 16_384, 0):
         try:
             while True:
                 bytearray(size) if size else object()
