@@ -108,8 +108,8 @@ def run_full(call):
 
 # A closure, or a function with *args, would allocate before it could ask for the heap back. Native
 # code keeps its frame off the heap.
-_KEYWORDS = ("value", "pull", "mode", "freq", "duty_u16", "duty_ns", "ms", "us", "stop")
-_KEYWORDS += ("baudrate", "polarity", "phase", "bits", "firstbit")
+_KEYWORDS = ("value", "pull", "mode", "hold", "hertz", "freq", "duty", "duty_u16", "duty_ns")
+_KEYWORDS += ("baudrate", "polarity", "phase", "bits", "firstbit", "stop", "ms", "us")
 _GATE = """
 @micropython.native
 def gate(self, a=UNSET, b=UNSET, c=UNSET, d=UNSET, *, {defaults}):
