@@ -12,7 +12,7 @@ from panelpower import PanelPowerError, StateError
 from panelpower_sim import FAILURES, Bench
 from support.checkpoint import Checkpoint
 from support.lab import KINDS, PINS, light
-from support.operations import bind
+from support.operations import assert_passes_through, bind
 from support.promise import assert_released, outputs
 from support.stage import SETTINGS, operations_of
 from support.sweeping import Findings
@@ -74,7 +74,7 @@ class BasicStage:
             raised = error
         assert bench.now_us - start < LONGEST_CALL_US
         if failure.startswith(("interrupt", "memory")):
-            assert isinstance(raised, KeyboardInterrupt if failure[0] == "i" else MemoryError)
+            assert_passes_through(failure, raised, operation)
         elif raised:
             assert (fault.struck, model.KIND in str(raised)) == (True, True)
         now = outputs(bench)

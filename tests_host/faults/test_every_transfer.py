@@ -12,7 +12,7 @@ from panelpower import PanelPowerError, StateError
 from panelpower.rig import Rig
 from panelpower_sim import FAILURES
 from support.lab import KINDS, Lab
-from support.operations import SWITCH_OFF
+from support.operations import SWITCH_OFF, assert_passes_through
 from support.promise import assert_honest, assert_released, is_asked_for
 from support.stage import (
     Scene,
@@ -141,8 +141,7 @@ class Case:
         if isinstance(raised, PanelPowerError):
             assert re.search("|".join(KINDS), str(raised))
         if failure.startswith(("interrupt", "memory")) and fault.struck:
-            # Clean-up after another error may swallow a MemoryError, but nothing swallows Ctrl-C.
-            assert isinstance(raised, KeyboardInterrupt if failure[0] == "i" else MemoryError)
+            assert_passes_through(failure, raised, operation)
         now = stage.outputs()
         self.check_outputs(now, failure)
         if raised is None and failure != "reset":

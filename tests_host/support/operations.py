@@ -6,6 +6,7 @@ from .promise import finish
 
 SWITCH_ON = ("on()", "start_on()", "enter_fail_safe()")
 SWITCH_OFF = ("off()", "poll_off()", "deinit()", "standby()", "wait_off()", "__exit__()", "reset()")
+_BEGIN_BY_SWITCHING_OFF = ("__init__()", "clear_faults()")
 VALUES = {
     "auto_write": False,
     "brightness": 0.7,
@@ -87,3 +88,11 @@ def bind(operation, subject, bench):
         call = CALLS[name]
         return lambda: call(subject, bench)
     return getattr(subject, name) if operation.endswith("()") else lambda: getattr(subject, name)
+
+
+def assert_passes_through(failure, raised, operation):
+    """Nothing swallows Ctrl-C. A passing MemoryError is outlasted only while switching off."""
+    if failure.startswith("interrupt"):
+        assert isinstance(raised, KeyboardInterrupt)
+    elif raised or not (operation in SWITCH_OFF or operation in _BEGIN_BY_SWITCHING_OFF):
+        assert isinstance(raised, MemoryError)
