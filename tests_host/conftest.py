@@ -32,7 +32,8 @@ def lab(request):
 def pytest_collection_modifyitems(items):
     """The usual run takes each case of a `lab` test in one style. The other is exhaustive."""
     for item in items:
-        is_long = item.get_closest_marker("exhaustive") or "firmware" in item.fixturenames
+        is_sweep = item.get_closest_marker("exhaustive") or item.get_closest_marker("thorough")
+        is_long = is_sweep or "firmware" in item.fixturenames
         if is_long and not item.get_closest_marker("timeout"):
             item.add_marker(pytest.mark.timeout(LONG_TEST_S))
         style = getattr(item, "callspec", None) and item.callspec.params.get("lab")

@@ -1,10 +1,12 @@
 """Fail each allocation of each public call in turn, on the real MicroPython interpreter.
 
-The usual run takes a sample of the points; `pytest -m exhaustive` takes them all.
+The usual run takes a sample of the points, `-m exhaustive` a few in every stretch between two
+transfers, and `-m thorough` them all.
 """
 
 import json
 import pkgutil
+import random
 from pathlib import Path
 
 import pytest
@@ -16,6 +18,7 @@ from support.job_calls import JOBS
 from support.lab import KINDS
 from support.stage import driver_class, five_chips, one_chip, operations_of
 
+EVERY = 1_000_000
 START = f"sys.path.append({str(Path(__file__).parents[1])!r})\n"
 LOADER = [
     f"panelpower.rig.{found.name}"
@@ -29,32 +32,40 @@ BOARDS = {
 SCENES = [f"{name}-{state}" for name in BOARDS for state in ("off", "on")]
 
 
-def sweep(scene, most):
+def sweep(scene, most_stretches=EVERY, most_rooms=EVERY, choose=list):
     kind, wiring, state = scene.split("-")
     was_on = state == "on"
     operations = operations_of(Rig if kind == "rig" else driver_class(kind))
     operations.remove("__init__()")  # which the transfer sweep runs out of memory
     operations += [job for job, (_, kinds, on) in JOBS.items() if kind in kinds and on == was_on]
-    arguments = LOADER, BOARDS[f"{kind}-{wiring}"], was_on, operations, most
-    code = f"{START}from support.allocation_sweep import sweep\nsweep(*{arguments!r})"
+    arguments = LOADER, BOARDS[f"{kind}-{wiring}"], was_on, choose(operations)
+    arguments += most_stretches, most_rooms
+    code = f"{START}from support.allocation_sweep import main\nmain(*{arguments!r})"
     struck, findings = json.loads(on_micropython(code, "-X", "heapsize=1M").splitlines()[-1])
     print(f"{struck} points")
-    assert struck >= len(operations) / 2
+    assert struck
     assert not findings, "\n".join(
         f"{count} x {kind}, first at (stretch, room, stays full) {point}\n{traceback}"
         for kind, (count, point, traceback) in findings.items()
     )
 
 
-@pytest.mark.exhaustive
+@pytest.mark.thorough
 @pytest.mark.parametrize("scene", SCENES)
 def test_the_promise_holds_at_every_allocation(scene):
-    sweep(scene, 1_000_000)
+    sweep(scene)
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("scene", SCENES)
+def test_the_promise_holds_in_every_stretch(scene):
+    sweep(scene, most_rooms=2)
 
 
 @pytest.mark.parametrize("scene", [scene for scene in SCENES if "pins" in scene])
 def test_the_promise_holds_at_a_sample_of_allocations(scene):
-    sweep(scene, 2)
+    chance = random.Random(scene)
+    sweep(scene, 2, 1, lambda operations: ["on()", "__exit__()", *chance.sample(operations, 3)])
 
 
 def test_the_sweep_fails_each_allocation_in_turn():

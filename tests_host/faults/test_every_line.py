@@ -1,13 +1,15 @@
 """Interrupt each public call at each line in turn, with each call that a callback may make.
 
 The outcome must be one that the two calls give when they are made one after the other, in either
-order, and an `off()` must win. The usual run takes a sample of the points.
+order, and an `off()` must win. The usual run takes a sample of the points, `-m exhaustive` every
+line, and `-m thorough` every line of every call.
 """
 
 import random
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import pytest
 
@@ -32,7 +34,7 @@ from support.sweeping import Findings
 
 pytestmark = pytest.mark.breaks_rules  # each point is judged by itself, to name the line
 
-SAMPLE = 4  # points of each call, in the usual run
+SAMPLE = 6  # calls of each scene, and points of each call, in the usual run
 LONGEST_US = 5_000_000
 # Each differs from what the interrupted call assigns to the same setting.
 A_SETTING = {
@@ -43,6 +45,22 @@ A_SETTING = {
     "MAX17135": ("vcom", -1.5),
 }
 OFFS = ("off()", "one chip's off()", "paper.off()")
+TUNING, LEVELS = ("a setting", "on()"), ("a level", "Fader.update()")
+# These are several calls, or read a value and then set it, so a callback may come in between.
+SEVERAL_CALLS = ("show()", "step_brightness()", "calibrate_vcom()")
+# A limit that the manual states: of two calls that change a PWM's frequency or the dimming mode at
+# once, each may have its way in part. By kind of chip: the call, and the callback.
+KNOWN_RACES = {
+    "MAX14521E": {("audio()", "a setting")},
+    "HV881": {*product(["frequency="], TUNING), *product(SWITCH_ON, ["a setting"])},
+    "EL5525": {*product(["oscillator_frequency="], TUNING), *product(SWITCH_ON, ["a setting"])},
+    "MAX20444C": {
+        ("enter_fail_safe()", "a setting"),
+        ("pwm_frequency=", "on()"),
+        *product(["hybrid_threshold=", "dimming="], LEVELS),
+    },
+}
+OUTER_FRAMES = 4  # of a rig's or a job's call; deeper lines are those of the drivers
 
 
 class LineStage(Stage):
@@ -162,7 +180,7 @@ class Case:
     def events(self):
         return [event[1:] for event in self.stage.props.monitor.log if event.kind == "fault"]
 
-    def points(self, callback):
+    def every_point(self, callback):
         """The first and the last time that each line is run.
 
         For an `off()`, a line counts anew for each chain of calls that leads to it.
@@ -171,6 +189,22 @@ class Case:
         last = {place: index for index, place in enumerate(places)}
         first = {place: index for index, place in reversed(list(enumerate(places)))}
         return sorted({*first.values(), *last.values()})
+
+    def new_points(self, callback, seen):
+        """The first time that each line is run in this scene, or for an `off()` in this call.
+
+        Within a rig's or a job's call, the drivers' own lines are left to the drivers' scenes,
+        unless an `off()` may be undone there.
+        """
+        stage = self.stage
+        is_outer = stage.job or stage.subject is stage.rig
+        may_enable = self.operation in SWITCH_ON + POWER_UP or "retry" in self.operation
+        in_each_call = callback in OFFS and (may_enable or not is_outer)
+        for index, stack in enumerate(self.lines):
+            place = callback, stack[0], self.operation if in_each_call else None
+            if place not in seen and (in_each_call or not is_outer or len(stack) <= OUTER_FRAMES):
+                seen.add(place)
+                yield index
 
 
 class Meeting:
@@ -198,16 +232,30 @@ class Meeting:
         assert stage.bench.now_us - self.start_us < LONGEST_US
         now = stage.outputs()
         assert_honest(stage.rig, stage.bench)
+        if self.is_a_known_race():
+            assert stage.subject.is_on <= (self.was_on or self.may_switch_on()), "it came on"
+            return
         self.check_errors(error)
         if self.name in OFFS and not self.refusal:
             self.check_that_off_won(error, now)
         if self.refusal:
             outcomes.append(case.alone)
+        if case.operation in SEVERAL_CALLS:
+            outcomes += [case.alone, callback_alone]
         if error and not case.alone.errors[0]:
             self.check_that_nothing_is_unasked(now, [*outcomes, case.alone, callback_alone])
         else:
             self.check_outcome(now, outcomes)
         assert stage.bench.violations == []
+
+    def is_a_known_race(self):
+        stage, operation = self.stage, self.case.operation
+        if stage.is_ganged and operation == "levels=" and self.name in LEVELS:
+            return True  # the mix of the two is unequal, and is refused
+        return (operation, self.name) in KNOWN_RACES.get(stage.props.model.KIND, ())
+
+    def may_switch_on(self):
+        return self.name == "on()" or self.case.operation in SWITCH_ON
 
     def interrupt(self):
         stage = self.stage
@@ -269,7 +317,7 @@ class Meeting:
     def check_outcome(self, now, outcomes):
         # Off is the safe side of a race between `on()` and a call that switches off.
         may_be_dark = self.is_overruled_by_on() and (
-            self.refusal or self.case.operation in SWITCH_OFF or self.stage.job
+            self.refusal or self.case.operation in (*SWITCH_OFF, "clear_faults()") or self.stage.job
         )
         for name, state in now.items():
             states = [each.outputs[name] for each in outcomes] + [None] * bool(may_be_dark)
@@ -317,27 +365,51 @@ def scenes():
 SCENES = dict(scenes())
 
 
-def sweep(name, choose):
-    scene, job, operations = SCENES[name]
+def sweep(scene, job, operations, choose=list, is_thorough=False):
+    struck, seen = 0, set()
     with Lab("machine") as lab, Findings() as findings:
         stage = LineStage(lab, scene, job)
         for operation in operations:
             case = Case(stage, operation)
             meetings = {each: Meeting(case, each) for each in stage.callbacks()}
-            points = [(each, index) for each in meetings for index in case.points(each)]
+            points = [
+                (each, index)
+                for each in meetings
+                for index in (
+                    case.every_point(each) if is_thorough else case.new_points(each, seen)
+                )
+            ]
             for callback, index in choose(points):
+                struck += 1
                 where = " < ".join(f"{file}:{line}" for file, line in case.lines[index])
                 with findings.at(f"{callback} in {operation}", f"point {index}, {where}"):
                     meetings[callback].strike(index)
+        print(f"{struck} points")
+    assert struck
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", SCENES)
+def test_the_promise_holds_at_every_line_of_every_call(name):
+    sweep(*SCENES[name], is_thorough=True)
 
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("name", SCENES)
 def test_the_promise_holds_at_every_line(name):
-    sweep(name, list)
+    # Without its pins, a chip differs in how it is switched.
+    def switching(points):
+        return [point for point in points if point[0] in (*OFFS, "on()")]
+
+    sweep(*SCENES[name], switching if "-bare-" in name else list)
 
 
-@pytest.mark.parametrize("name", [name for name in SCENES if "bare" not in name])
+@pytest.mark.parametrize("name", [name for name in SCENES if "-pins-" in name])
 def test_the_promise_holds_at_a_sample_of_lines(name):
     chance = random.Random(name)
-    sweep(name, lambda points: chance.sample(points, min(len(points), SAMPLE)))
+    scene, job, operations = SCENES[name]
+
+    def some(items):
+        return chance.sample(items, min(len(items), SAMPLE))
+
+    sweep(scene, job, operations if job else ["on()", "__exit__()", *some(operations)], some)

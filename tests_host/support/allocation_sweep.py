@@ -61,11 +61,12 @@ class Case:
         bench.advance(ms=200)
         self.before = outputs(bench)
 
-    def points(self):
-        busy = [(at, blocks) for at, blocks in enumerate(self.needs) if blocks]
-        return [(at, room) for at, blocks in busy for room in range(LOCKED, max(blocks, 0)) if room]
+    def stretches(self):
+        """Those that use the heap. A call that uses none is still made once without it."""
+        return [at for at, blocks in enumerate(self.needs) if blocks] or [0] * bool(self.needs)
 
     def strike(self, stretch, room, stays_full):
+        """True if the call ran out of memory."""
         self.build()
         operation, bench = self.operation, self.bench
         error = run_short(self.call, stretch, room, stays_full)
@@ -85,6 +86,7 @@ class Case:
         if operation not in SWITCH_OFF:
             self.switch_off_without_a_heap()
         self.call_again()
+        return bool(error)
 
     def switch_off_without_a_heap(self):
         error = run_full(self.subject.off)
@@ -100,27 +102,41 @@ class Case:
         assert self.bench.finish() == [], self.bench.violations
 
 
-def spread(points, most):
+def spread(items, most):
     """No more than `most` of them, at even distances."""
-    count = min(len(points), most)
-    return [points[(2 * index + 1) * len(points) // (2 * count)] for index in range(count)]
+    count = min(len(items), most)
+    return [items[(2 * index + 1) * len(items) // (2 * count)] for index in range(count)]
 
 
-def sweep(module_names, board, was_on, operations, most):
-    """Print, as JSON, how many points were struck, and the first failure of each kind."""
-    modules = Modules(module_names)
-    struck, findings = 0, {}
+class Sweep:
+    """Counts its points, and keeps the first failure of each kind."""
+
+    def __init__(self):
+        self.struck, self.findings = 0, {}
+
+    def run(self, case, most_stretches, most_rooms):
+        for stretch in spread(case.stretches(), most_stretches):
+            # Some stretches take only frames, which go on the stack when the heap has no room.
+            if self.strike(case, stretch, LOCKED, False):
+                for room in spread(range(1, max(1, case.needs[stretch])), most_rooms):
+                    self.strike(case, stretch, room, True)
+                self.strike(case, stretch, LOCKED, True)
+
+    def strike(self, case, *point):
+        self.struck += 1
+        try:
+            return case.strike(*point)
+        except Exception as error:
+            text = io.StringIO()
+            sys.print_exception(error, text)
+            kind = case.operation + ": " + repr(error)[:60]
+            self.findings.setdefault(kind, [0, point, text.getvalue()])[0] += 1
+            return True
+
+
+def main(module_names, board, was_on, operations, most_stretches, most_rooms):
+    """Print what a sweep of these operations has found, as JSON."""
+    modules, sweep = Modules(module_names), Sweep()
     for operation in operations:
-        case = Case(modules, board, was_on, operation)
-        points = [(at, room, full) for at, room in case.points() for full in (True, False)]
-        # Even a call that allocates nothing is made once with the heap full.
-        for point in spread(points, most) or [(0, LOCKED, True)] * bool(case.needs):
-            struck += 1
-            try:
-                case.strike(*point)
-            except Exception as error:
-                text = io.StringIO()
-                sys.print_exception(error, text)
-                kind = operation + ": " + repr(error)[:60]
-                findings.setdefault(kind, [0, point, text.getvalue()])[0] += 1
-    print("\n" + json.dumps([struck, findings]))
+        sweep.run(Case(modules, board, was_on, operation), most_stretches, most_rooms)
+    print("\n" + json.dumps([sweep.struck, sweep.findings]))

@@ -16,6 +16,7 @@ from panelpower_sim._timeline import Clock
 LOCKED = -1  # in place of a number of free blocks
 _WORDS = 4  # in a block
 _BLOCK = 8 * _WORDS
+_AMPLE = 200_000  # bytes, for any one stretch
 _UNSET = object()
 
 
@@ -34,6 +35,8 @@ class _Heap:
         if self.depth:
             return
         if self.needs is not None:
+            if gc.mem_free() < _AMPLE:
+                gc.collect()
             gc.disable()
             self.mark = gc.mem_alloc()
         elif self._is_locked():
@@ -76,9 +79,9 @@ heap = _Heap()
 @micropython.native  # or its own frame would come from the heap, and leave a gap
 def fill(room):
     """Leave `room` blocks free. The rest is garbage, which stays while the collector is stopped."""
-    gc.disable()
     spare = [None] * (_WORDS * (1 + room))
-    for size in (131_072, 16_384, 0):
+    gc.disable()
+    for size in (32_768, 0):
         try:
             while True:
                 bytearray(size) if size else object()

@@ -6,6 +6,8 @@ from pathlib import Path
 import panelpower
 
 _FIRMWARE = str(Path(panelpower.__file__).parent / "_")[:-1]
+# Only the host has a `__setattr__`, whose lines would split a `+=` as no board can.
+_PASSED_OVER = ("<module>", "__setattr__")
 
 
 def _traced(call, at_each_line):
@@ -16,7 +18,7 @@ def _traced(call, at_each_line):
 
     def on_call(frame, *_):
         code = frame.f_code
-        is_ours = code.co_filename.startswith(_FIRMWARE) and code.co_name != "<module>"
+        is_ours = code.co_filename.startswith(_FIRMWARE) and code.co_name not in _PASSED_OVER
         return on_line if is_ours else None
 
     before = sys.gettrace()  # that of coverage, if it is being measured

@@ -39,10 +39,20 @@ VALUES = {
 
 def in_steps(start, poll, **keywords):
     def call(chip, bench):
+        is_done = getattr(chip, poll)  # first, since binding a method allocates
         getattr(chip, start)(**keywords)
-        finish(getattr(chip, poll), bench)
+        finish(is_done, bench)
 
     return call
+
+
+def off_in_steps(chip, bench):
+    chip.off()
+    for _ in range(200):
+        if chip.poll_off() or chip.is_on:  # as a callback may have made it
+            return
+        bench.advance(ms=20)
+    raise AssertionError("it never finished")
 
 
 def held_back(chip, bench):
@@ -59,7 +69,7 @@ CALLS = {
     "audio": lambda chip, bench: chip.audio("frequency", divider=4),
     "bus": lambda rig, bench: rig.bus("i2c") and None,
     "wait_off": lambda chip, bench: chip.off() or chip.wait_off(),
-    "poll_off": lambda chip, bench: chip.off() or finish(chip.poll_off, bench),
+    "poll_off": off_in_steps,
     "fill": lambda chip, bench: chip.fill(11),
     "set_voltage": lambda chip, bench: chip.set_voltage(20, 5),
     "show": held_back,

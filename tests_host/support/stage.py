@@ -2,17 +2,14 @@
 
 import importlib
 import inspect
-import re
 from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
 
 import panelpower
 
 from .checkpoint import Checkpoint, beliefs
 from .lab import abandon, board_of, entry, light, shipped
 from .operations import bind
-from .promise import PROTOCOL, outputs
+from .promise import outputs, public_names
 
 # The clock starts far from any other number that a driver holds, so that times can be told apart.
 _TICKS = range(2**28, 2**28 + 10**6)
@@ -36,19 +33,12 @@ def driver_class(kind):
     return getattr(importlib.import_module("panelpower." + kind.lower()), kind)
 
 
-@cache
-def _names_in_the_manual():
-    pages = (Path(__file__).parents[2] / "docs").glob("*.md")
-    spans = [span for page in pages for span in re.findall(r"`([^`\n]+)`", page.read_text())]
-    return {name for span in spans for name in re.findall(r"\b[a-z]\w*", span)}
-
-
 def operations_of(cls):
-    """Each use of a class that the manual names: "name()", "name" to read, "name=" to assign."""
+    """Every public way to use a class: "name()", "name" to read, "name=" to assign."""
     found = set()
     for name in dir(cls):
         member = inspect.getattr_static(cls, name)
-        if name not in _SPECIAL and (name in PROTOCOL or name not in _names_in_the_manual()):
+        if name not in _SPECIAL and name not in public_names(cls):
             continue
         if callable(member):
             found.add(name + "()")
