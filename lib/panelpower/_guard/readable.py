@@ -147,8 +147,10 @@ class Readable(_Base):
         """
         link, image = self._link, self._image
         register, bits = self.ENABLE
-        is_unproven, was_tried = link.written != 0, False
-        for _ in range(8):  # an enable takes two rounds, and each disturbance one or two
+        if image[register] != link.held[register]:
+            chosen |= self.SIZING
+        is_unproven, was_tried = link.written or link.stale, False
+        for _ in range(16):  # an enable takes two rounds, and each disturbance one or two
             if self._state == STOPPING:
                 self._off()  # which has failed, or which a callback has just asked for
             if self._asleep and self._state != STANDBY:
@@ -156,14 +158,11 @@ class Readable(_Base):
             if self._asleep or link.lost:
                 return
             self._send()
-            if is_unproven or link.stale:
-                chosen = ALL
-            elif image[register] != link.held[register]:
-                chosen |= self.SIZING
-            elif not (chosen or link.written):
+            if not (is_unproven or chosen or link.written or link.stale):
                 return
-            link.look(chosen | self.WATCHED)
-            chosen, is_unproven = 0, False
+            # A link that is only stale has been silent, and WATCHED shows whether that was a reset.
+            is_unproven = link.look(ALL if is_unproven else chosen | self.WATCHED)
+            chosen = self.WATCHED
             if link.lost or (link.held[register] & bits and self._state < STOPPING):
                 self._deadline.start(self._shut_down())
             elif not link.stale:
@@ -196,7 +195,7 @@ class Readable(_Base):
 
     def _health(self) -> int:
         """Its faults, and whether it holds its settings."""
-        if self._asleep and self._state != STANDBY:
+        if self._asleep and STANDBY < self._state != RISING:
             self._off()  # which a chip in reset is, whatever the bus does
             self._wake(6)  # a look must not take long
             self._take_over()

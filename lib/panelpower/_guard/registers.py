@@ -56,15 +56,15 @@ class CheckedRegisters(Registers):
         finally:
             self.patient = patient
 
-    def look(self, chosen: int) -> None:
-        """Compare these registers, and those that were written, with `held`.
+    def look(self, chosen: int) -> bool:
+        """Compare these registers, and those that were written, with `held`. True if any differs.
 
         Any difference leaves the link `stale`. Only a look at ALL goes on to take what the chip
         holds into `held`, from where it is mended, or to find the chip `lost`.
         """
         held, is_thorough = self.held, chosen == ALL or self.written == ALL
         chosen = (chosen | self.written) & self.compared
-        was_wrong = self.stale = False
+        differs = was_wrong = self.stale = False
         first, data = self.block
         count = len(data) * self.can_burst
         if count:
@@ -83,9 +83,9 @@ class CheckedRegisters(Registers):
                 if value == held[register]:
                     self.disturbances += 1
                     continue
-                self.stale = True
+                differs = self.stale = True
                 if not is_thorough:
-                    return
+                    return True
                 if held[register] >= 0:
                     if self._is_explained(register, value):
                         was_wrong = True
@@ -99,6 +99,7 @@ class CheckedRegisters(Registers):
         if self.raised & bits & ~held[register]:
             self.lost = self.stale = True  # whatever has cleared it, only a request sets it again
         self.raised = bits & held[register]
+        return differs
 
     def _is_explained(self, register: int, value: int) -> bool:
         """Whether one wrong bit in a write since the last look can have put `value` there."""

@@ -3,7 +3,7 @@
 from micropython import const
 
 from ..errors import BusError, FaultError, StateError
-from ._chip import STOPPING, Chip, Device, drive, number, refuse, sleep_ms
+from ._chip import OFF, STOPPING, Chip, Device, drive, number, refuse, sleep_ms
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -181,13 +181,14 @@ class RegisterChip(Chip):
             if pin is not None:
                 self._cut()
             self._wake()
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, MemoryError):
             self._wake()
             self._give_up()
             raise
-        if self._is_live():
-            self._state = STOPPING
-        self._off()
+        try:
+            self._state = STOPPING if self._is_live() else OFF
+        finally:
+            self._off()
         self._restore()
         self._send()
 

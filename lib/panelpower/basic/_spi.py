@@ -25,7 +25,8 @@ class SpiDevice(Device):
 
         Each must be safe to latch twice. With `replies`, what comes back is read into those.
         """
-        bus, pin, baudrate = self.bus, self.pin, self.baudrate
+        bus, pin = self.bus, self.pin
+        baudrate = self.baudrate
         index = -1
         try:
             locked = hasattr(bus, "try_lock") and (bus.try_lock() or lock(bus))

@@ -246,11 +246,12 @@ class MAX17135(Readable, Driver, Basic):
         self._handed.pop(first, None)
 
     def _take_edits(self, refusing: bool) -> None:
-        for first in self._handed:
-            if self._handed[first][0] != self._handed[first][1]:
+        for first in b"\x10\x17":  # T1 and T8
+            handed = self._handed.get(first)
+            if handed and handed[0] != handed[1]:
                 from ._edits import take
 
-                take(self, Basic._set_delays, first, self._handed[first], refusing)
+                take(self, Basic._set_delays, first, handed, refusing)
 
     def _celsius(self, register: int) -> float:
         if not self.sensor_enabled:

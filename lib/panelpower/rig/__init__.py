@@ -217,6 +217,8 @@ class Rig:
         failure = each(self._chips if is_loaded else [c for c in self._chips if c.is_on], "off")
         if action and is_loaded:
             failure = each(self._chips, action, failure, "is_on" if failure else "")
+            if self.is_on and not failure:  # a callback has switched a chip on again
+                failure = each(self._chips, action)
         if isinstance(failure, Exception):
             self._require_claims()  # without its pins, that is the failure to tell of
         if failure:
