@@ -8,6 +8,7 @@ from micropython import const
 
 from ._lightness import brightness_of, lightness_of
 from ._ranges import channels_of, duration, within
+from .fade import _pattern  # noqa: F401 (which a fragmented heap may have no room for later)
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -39,6 +39,8 @@ def works(flash, kind, package):
     board["chips"][name]["pins"] = {key: pins[key] for key in pins if repr(key) in arguments}
     module = f"{package}.{kind.lower()}"
     program = PROGRAM.format(module=module, kind=kind, name=name, arguments=arguments)
+    if kind == "HV881":  # as its page's first program does
+        program += "from panelpower.port.hold import lengthen_hold\n"
     with HostBoard(flash, board) as host:
         return mpremote(host.port, "exec", program).split() == ["True", "True", "False"]
 

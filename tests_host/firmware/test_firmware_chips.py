@@ -124,7 +124,7 @@ def test_a_chain_whose_frames_go_by_dma(plug_in):
 # CircuitPython compiles every module on the Pico, and has not the heap for all five at once.
 SIMULATED = {
     "micropython": [shipped()["order"]],
-    "circuitpython": [["epaper", "lamps"], ["gamma", "keypad"], ["backlight"]],
+    "circuitpython": [["epaper"], ["lamps"], ["gamma", "keypad"], ["backlight"]],
 }
 
 

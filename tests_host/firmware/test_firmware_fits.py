@@ -26,7 +26,7 @@ with HV881(i2c, en=en) as keypad:
 # By the table's rows: the chips, and a program to take the place of init's.
 PROGRAMS = {
     "Basic HV881": (["HV881"], BY_HAND.format(package="panelpower.basic")),
-    "Full HV881": (["HV881"], BY_HAND.format(package="panelpower")),
+    "Guarded HV881": (["HV881"], BY_HAND.format(package="panelpower")),
     "Rig, HV881": (["HV881"], None),
     "Rig, MAX20444C": (["MAX20444C"], None),
     "Rig, five chips": (KINDS, None),

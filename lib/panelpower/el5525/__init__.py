@@ -7,7 +7,10 @@ from ..basic.el5525 import EL5525 as Basic
 from ..basic.el5525 import MOVE_CLOCKS, OUTPUTS
 from ..basic.el5525 import nearest_level as nearest_level
 from ..errors import StateError
-from ..port._spi import SpiDevice
+from ..port import HAS_TIMERS
+
+if HAS_TIMERS:
+    from ..port._spi import SpiDevice
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -49,7 +52,7 @@ class EL5525(Channels, Basic):
     SETTINGS = "oscillator_frequency " + Basic.SETTINGS
     FAULTS = ""
     STATUS = "levels vref_low vref_high rest_voltage oscillator_frequency settle_ms"
-    LINK = SpiDevice
+    LINK = SpiDevice if HAS_TIMERS else Basic.LINK
 
     brightness = Basic.brightness  # or a board would find that of Channels first
     _pwm: "Oscillator | None" = None

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ..basic import types
 
 ON_HOST = sys.implementation.name == "cpython"
+HAS_TIMERS = sys.implementation.name != "circuitpython"  # whose callbacks interrupt any line
 
 
 def is_pin(pin: object) -> bool:

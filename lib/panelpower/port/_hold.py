@@ -64,16 +64,3 @@ def lengthen(number: int) -> int:
     finally:
         _word(number, _IC_ENABLE, 1)
     return cycles * 1_000_000_000 // _cpu_hz()
-
-
-def offer(bus: object, sda: int | str) -> None:
-    """Lengthen the hold of a board file's bus, if it is one that can have that."""
-    try:
-        if repr(bus).startswith("I2C("):  # MicroPython's names its controller first
-            lengthen(int(repr(bus)[4]))
-        elif hasattr(bus, "try_lock"):
-            from ._board_busio import number_of
-
-            lengthen(number_of(sda) >> 1 & 1)
-    except (StateError, ValueError):
-        pass  # `panelpower check` warns of the boards that cannot

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ..errors import ConfigError
+from ..errors import ConfigError, StateError
 from ..port._claims import Claims
 from ..port._native import native_port
 from ._board import address_of, is_spi, needs_hold, place_of
@@ -60,8 +60,17 @@ def open_bus(claims: Claims, board: dict, name: str) -> "Any":
 def give_hold(board: dict, name: str, bus: object) -> None:
     """Lengthen the data hold of the bus `name`, if a chip needs that and the hardware can."""
     spec = board["buses"][name]
-    if board.get("mcu", "rp2").startswith("rp2") and needs_hold(board, name):  # noqa: SIM102
-        if not (spec.get("software") or hasattr(bus, "virtual_clock")):
-            from ..port._hold import offer
+    is_hardware = not (spec.get("software") or hasattr(bus, "virtual_clock"))
+    if not (is_hardware and board.get("mcu", "rp2").startswith("rp2") and needs_hold(board, name)):
+        return
+    from ..port._hold import lengthen
 
-            offer(bus, spec["sda"])
+    try:
+        if repr(bus).startswith("I2C("):  # MicroPython's names its controller first
+            lengthen(int(repr(bus)[4]))
+        elif hasattr(bus, "try_lock"):
+            from ..port._board_busio import number_of
+
+            lengthen(number_of(spec["sda"]) >> 1 & 1)
+    except (StateError, ValueError):
+        pass  # `panelpower check` warns of the boards that cannot

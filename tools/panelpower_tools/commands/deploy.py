@@ -98,7 +98,7 @@ def _wishes(args: argparse.Namespace) -> Wishes:
     return Wishes(
         main=None if args.main is None else Path(args.main).expanduser(),
         data=args.data,
-        drivers=[modules.driver(kind, args.basic) for kind in args.driver],
+        drivers=[name for kind in args.driver for name in modules.for_driver(kind, args.basic)],
         default_main=args.default_main,
         everything=args.all,
         prune=args.prune,

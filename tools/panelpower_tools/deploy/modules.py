@@ -42,6 +42,11 @@ def driver(kind: str, basic: bool = False) -> str:
     return f"panelpower.{'basic.' * basic}{kind.lower()}"
 
 
+def for_driver(kind: str, basic: bool) -> list[str]:
+    """The modules that a program imports to work a chip by hand."""
+    return [driver(kind, basic), *getattr(chips.part(kind, "deploy"), "WITH_THE_DRIVER", ())]
+
+
 def taken_from_firmware() -> set[str]:
     """The top-level modules, other than its own, that the package may import."""
     found = (_imports_of(name, path, frozenset()) for name, path in sources("panelpower").items())
@@ -65,8 +70,8 @@ def needed(
     kinds = {chip["chip"].lower() for chip in board["chips"].values()}
     kinds |= {bus["multiplexer"].lower() for bus in board["buses"].values() if "multiplexer" in bus}
     for entry in board["chips"].values():
-        if part := chips.part(entry["chip"], "deploy"):
-            wanted += [module for key, module in part.MODULE_BY_KEY.items() if key in entry]
+        by_key = getattr(chips.part(entry["chip"], "deploy"), "MODULE_BY_KEY", {})
+        wanted += [module for key, module in by_key.items() if key in entry]
     return imported_by(wanted, kinds)
 
 
@@ -94,6 +99,7 @@ def imported_by(names: Iterable[str], kinds: Iterable[str] = ()) -> dict[str, Pa
             # What `load()` imports is for the programs that call it, and code that loads a driver
             # on first use does so only for a chip that is there.
             unused = module in absent_drivers or (name == "panelpower" and not calls_load)
+            unused |= name == "panelpower.port"  # pins by name, which go with the guard
             if not (deferred and unused):
                 waiting.append(module)
     return {name: path for name, path in known.items() if name in chosen}

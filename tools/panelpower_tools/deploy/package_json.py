@@ -8,7 +8,7 @@ import panelpower
 from panelpower_sim import KINDS
 
 from .. import paths
-from .modules import driver, imported_by, sources
+from .modules import for_driver, imported_by, sources
 
 _ROOT = paths.LIB.parent
 
@@ -17,7 +17,7 @@ def texts() -> dict[Path, str]:
     """What each package's file should hold: the whole library, and each basic driver."""
     packages = {_ROOT / "package.json": sources("panelpower")}
     for kind in KINDS:
-        basic = imported_by([driver(kind, basic=True)])
+        basic = imported_by(for_driver(kind, basic=True))
         packages[paths.LIB / f"basic_{kind.lower()}.json"] = basic
     return {path: _text(modules.values(), path.parent) for path, modules in packages.items()}
 
