@@ -61,6 +61,7 @@ def follows_watchdog_reset(rig: "Rig") -> bool:
 
 
 def _own_watchdog(rig: "Any") -> "Callable[[int], Watchdog] | None":
+    """What starts the watchdog of the rig's port, if that has one."""
     # A bench has one, in place of the controller's.
     from .rig import Rig, port_of
 
@@ -263,6 +264,7 @@ class Monitor:
         return False
 
     def _read(self, watch: _Watch) -> int:
+        """The chip's faults, with `_SILENT` if it is silent for longer than noise explains."""
         try:
             return watch.read()
         except BusError:
@@ -309,6 +311,7 @@ class Monitor:
         return "switched off" if watch.switch_off() else "could not confirm the switch-off"
 
     def _all_off(self, spare_lit: bool) -> bool:
+        """Switch every chip off, but for fail-safes if `spare_lit`. True if that worked."""
         failure = each(self._chips, "off", None, "left_lit" if spare_lit else "")
         if failure and not isinstance(failure, Exception):
             raise failure  # Ctrl-C, which has not kept the others on
@@ -328,6 +331,7 @@ class Monitor:
             pass  # the next check reports it, or tries again
 
     def _derate(self, watch: _Watch) -> None:
+        """Dim a chip that warns of heat, and restore it once it has had time to cool."""
         # The chip gives no temperature, so the hysteresis is in time.
         if watch.faults & watch.chip.HEAT:
             watch.hot = self._now
@@ -340,6 +344,7 @@ class Monitor:
             self._note(watch, "action", "brightness limited to %d%%" % percent)
 
     def _retry(self, watch: _Watch) -> None:
+        """Take the next step of a retry: wait out the pause, start, or see it come up."""
         chip = watch.chip
         try:
             if watch.state == _RETRYING:
@@ -358,6 +363,7 @@ class Monitor:
                 self._note(watch, "action", self._stop(watch, "retry"))
 
     def _report(self, watch: _Watch, kind: str, bits: int) -> None:
+        """Note an event of that kind for each fault in `bits`."""
         if bits & ~_SILENT:
             for name in watch.chip.fault_names(bits):
                 self._note(watch, kind, name)
@@ -365,6 +371,7 @@ class Monitor:
             self._note(watch, kind, "no answer")
 
     def _note(self, watch: _Watch, kind: str, what: str) -> None:
+        """Log an event, and queue it for the callback."""
         event = Event(self._now, watch.name, kind, what)
         self._log.append(event)
         if len(self._log) > self._settings["log_size"]:
@@ -374,6 +381,7 @@ class Monitor:
 
 
 def _named(rig: "Any") -> "list[tuple[str, Driver]]":
+    """The chips to watch, each with its name, in the order that they come up."""
     if hasattr(rig, "SETTINGS"):  # one driver, of either tier
         rig = [rig]
     if isinstance(rig, (list, tuple)):

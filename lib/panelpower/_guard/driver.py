@@ -261,15 +261,18 @@ class Driver(_Base):
                 self._catch_up()
 
     def _finish_off(self) -> None:
+        """The `off()` that a callback has left owing."""
         self._run(type(self)._off)
 
     def _update(self, index: int | None = None) -> None:
+        """Send the levels, now or as soon as the step that was interrupted has ended."""
         if self._link.busy:
             self.defer(Driver._update)
         else:
             self._run(self.__class__._show, index)
 
     def _recover(self, error: BaseException, args: tuple) -> object:
+        """Count a failed transfer, and try to get it through. True if that worked."""
         if type(error) is BusError:
             is_waking = getattr(self, "_asleep", False)  # and so is expected to be silent
             self._link.disturbances += not is_waking
@@ -300,6 +303,7 @@ class Driver(_Base):
         Chip._configure(self, settings)
 
     def _open(self, link: "Any") -> None:
+        """Open the driver's own pins, and give the link what the guard keeps in it."""
         if self._own_pins:
             self._own_pins.open(self.label)
         if hasattr(link.bus, "tca"):
@@ -320,6 +324,7 @@ class Driver(_Base):
     # Steps
 
     def _start(self, off_count: int) -> None:
+        """Go to RISING, unless it runs already or `off()` has been called since `off_count`."""
         self._was_started = True
         if off_count != self.off_count:
             raise StateError(self.label + SWITCHED_OFF)
@@ -366,6 +371,7 @@ class Driver(_Base):
             raise
 
     def _off(self) -> None:
+        """The step of `off()`. It sets the deadline by which the outputs will have fallen."""
         was_on, self._state = self._state > OFF, min(self._state, STOPPING)
         falling_ms = 0 if self._rising else self._deadline.left_ms()
         self._rising = None
@@ -377,6 +383,7 @@ class Driver(_Base):
                 self._pwm.after_off()
 
     def _stand_by(self) -> None:
+        """The step of `standby()`, once the outputs have fallen."""
         if self.is_on:  # a callback has switched it on again
             self._off()
             self._deadline.wait()

@@ -83,6 +83,7 @@ class Readable(_Base):
         self._run(lambda self: self.is_on or self._cut())
 
     def _open(self, link: "Any") -> None:
+        """Tell the link which registers and bits to compare."""
         link.kept, link.enable = self.KEPT, self.ENABLE
         link.block = self.BLOCK[0], bytearray(self.BLOCK[1])
         link.compared = sum([1 << index - 1 for index, mask in enumerate(self.KEPT) if mask])
@@ -95,6 +96,7 @@ class Readable(_Base):
             self._run(Readable._refresh, True)
 
     def _sync(self) -> None:
+        """Send the settings, now or as soon as the step that was interrupted has ended."""
         if self._link and not self.defer(Readable._sync):
             self._run(type(self)._refresh)
 
@@ -176,6 +178,7 @@ class Readable(_Base):
         link.fail(OSError("it does not keep what is written"))
 
     def _enable(self, bit: int, pin: "Any" = None) -> None:
+        """Raise an enable bit or pin, once the settings that size the outputs are verified."""
         if pin is None:
             self._link.raised &= self._image[self.ENABLE[0]]
             self._image[self.ENABLE[0]] |= bit

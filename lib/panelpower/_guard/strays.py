@@ -16,11 +16,13 @@ _PROTOCOL = ("label", "off_count", "alarm")
 
 
 def _settings_of(subject: object) -> list[str]:
+    """The names of its properties that can be assigned."""
     cls = type(subject)
     return [name for name in dir(cls) if getattr(getattr(cls, name), "fset", None)]
 
 
 def _advice_for_driver(chip: "Any", name: str) -> str:
+    """The right way to do what `chip.name = ...` was meant to."""
     if callable(getattr(type(chip), name, None)):
         return "call %s() instead" % name
     if name in getattr(chip, "KEYS", "").split() or name.upper() in chip.PINS.split():
@@ -56,6 +58,7 @@ def warn_of_strays(cls: "Any") -> None:
 
 
 def _is_stray(subject: object, name: str, value: object) -> bool:
+    """Whether this assignment would change nothing, and is likely a mistake."""
     # A test may patch a method, a rig is given its chips, and a subclass may keep what it likes.
     cls = type(subject)
     return not (

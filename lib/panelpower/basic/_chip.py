@@ -209,6 +209,7 @@ class Chip:
             raise TypeError("%s: no setting %s; it has %s" % (self.label, name, self.SETTINGS))
 
     def _open(self, link: "Any") -> None:
+        """Take the link. From here on, settings are sent."""
         self._link = link
         link.recover = self._recover
 

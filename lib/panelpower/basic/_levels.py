@@ -129,6 +129,7 @@ class Levels(_Base):
             self._assigned()
 
     def _checked(self, level: object) -> int:
+        """`level` as a plain integer, if it is one from 0 to `max_level`."""
         if type(level) is int and 0 <= level <= self._max_level:
             return level  # without the allocations of number()
         return number(self.label, "a level", level, 0, self._max_level, int)

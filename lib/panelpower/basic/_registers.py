@@ -137,6 +137,7 @@ class RegisterChip(Chip):
         return self._names(self._read_faults())
 
     def _names(self, bits: int) -> "tuple[str, ...]":
+        """The names of the faults in these bits."""
         return tuple([name for bit, name in enumerate(self.FAULTS.split(",")) if bits >> bit & 1])
 
     def _require_none(self, bits: int) -> None:
@@ -164,6 +165,7 @@ class RegisterChip(Chip):
         self._sync()
 
     def _sync(self) -> None:
+        """Send what differs from the image, with the enable's register last."""
         link = self._link
         if link and not self._asleep:
             self._send()
@@ -211,6 +213,7 @@ class RegisterChip(Chip):
         self._asleep = False
 
     def _end_reset(self) -> None:
+        """Raise the reset pin, with a pause on either side."""
         sleep_ms(self._link.bus, 3)
         drive(self._gate, True)
         sleep_ms(self._link.bus, 3)

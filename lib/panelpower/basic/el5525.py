@@ -118,10 +118,12 @@ class EL5525(Levels, Chip):
         return tuple([number(self.label, name, volts, 0, 16.5) for volts in values])
 
     def _volts(self, channel: int, level: float) -> float:
+        """What a level gives on this channel (Equation 1)."""
         low = self._lows[channel // OUTPUTS]
         return low + level * (self._highs[channel // OUTPUTS] - low) / 1024
 
     def _level(self, channel: int, volts: float) -> int:
+        """The level nearest to `volts`, if this channel can reach them."""
         low, high = self._lows[channel // OUTPUTS], self._highs[channel // OUTPUTS]
         name = "channel %d's voltage" % channel
         return nearest_level(
@@ -129,6 +131,7 @@ class EL5525(Levels, Chip):
         )
 
     def _show(self, index: int | None = None) -> None:
+        """Send one channel's level, or all, unless it is off."""
         if self._state > STOPPING:
             self._write(self._levels, index)
 

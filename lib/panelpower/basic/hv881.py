@@ -44,6 +44,7 @@ class HV881(Levels, Chip):
         self._off()
 
     def _show(self, index: int | None = None) -> None:
+        """Pack one channel's level, or all, and send the frame if it is on and may differ."""
         levels, data = self._levels, self._frame
         last = 14 if index is None else 0
         index = 0 if index is None else index & 14

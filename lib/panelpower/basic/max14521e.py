@@ -167,9 +167,11 @@ class MAX14521E(Levels, RegisterChip):
     # Conversions
 
     def _voltages(self) -> "tuple[float, ...]":
+        """The getter of `voltages`, which the audio modes extend."""
         return tuple([level * TOP_VOLTS / 31 for level in self._levels])
 
     def _levels_for(self, values: "Sequence[float]") -> list[int]:
+        """The nearest levels to four voltages, within `max_voltage`."""
         label, high = self.label, max(self._max_voltage, self._max_level * TOP_VOLTS / 31)
         return [
             min(self._max_level, round(number(label, "a voltage", volts, 0, high) * 31 / TOP_VOLTS))
@@ -177,10 +179,12 @@ class MAX14521E(Levels, RegisterChip):
         ]
 
     def _frequency(self) -> float:
+        """The getter of `frequency`, which the audio modes extend."""
         code = self._image[_FREQUENCY]  # Table 4
         return (50 << (code >> 6)) * (63 + (code & 63)) / 63
 
     def _tune(self, hz: float) -> None:
+        """Set the lamps' frequency to the nearest step."""
         # Four octaves of 64 steps. Where two meet, the upper one has the frequency.
         octave = (hz >= 100) + (hz >= 200) + (hz >= 400)
         code = octave << 6 | round(hz * 63 / (50 << octave)) - 63
@@ -193,6 +197,7 @@ class MAX14521E(Levels, RegisterChip):
         self._sync()
 
     def _stage(self, is_lit: bool = True) -> None:
+        """Put the levels, or else zeros, into the image beside the ramps."""
         image = self._image
         for index in range(4):
             image[EL1 + index] = image[EL1 + index] & 0xE0 | self._levels[index] * is_lit

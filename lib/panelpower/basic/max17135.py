@@ -143,6 +143,7 @@ class MAX17135(RegisterChip):
         return self._read(FAULT) >= POK
 
     def _volts(self, code: int) -> float:
+        """The VCOM that a code in DVR gives."""
         return -(500 + code * self._step) / 1000
 
     def _read(self, register: int, mask: int = 0xFF) -> int:
@@ -154,10 +155,12 @@ class MAX17135(RegisterChip):
         return self._image[register] if self._given >> register & 1 else self._read(register)
 
     def _delays(self, first: int) -> "dict[str, int]":
+        """Each rail's delay, from the four registers that begin at `first`."""
         # XOR counts up from T1, and down from T8.
         return {name: self._get(first ^ index) for index, name in enumerate(_RAILS)}
 
     def _set_delays(self, first: int, values: object) -> None:
+        """Check all the delays that are given, and only then take and send them."""
         label, name = self.label, "power_up_ms" if first == T1 else "power_down_ms"
         if not isinstance(values, dict):
             raise refuse(label, name, "a dict", values, False)
@@ -196,6 +199,7 @@ class MAX17135(RegisterChip):
         self._choose("conversion_rate", value, _RATES, ASKED, 0)
 
     def _celsius(self, register: int) -> float:
+        """Read a temperature, after the sensor's first conversion if that is still due."""
         if not self._is_warm:
             sleep_ms(self._link.bus, CONVERSION_MS)
             self._is_warm = True
@@ -247,6 +251,7 @@ class MAX17135(RegisterChip):
         return self._link.read(FAULT)
 
     def _light_vcom(self) -> None:
+        """With the rails up, see that VCOM is right, and enable it."""
         self._restore()  # some chips may take VCOM only with the rails up
         self._send()
         self._check()

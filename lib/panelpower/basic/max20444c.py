@@ -119,6 +119,7 @@ class MAX20444C(Levels, RegisterChip):
         self._set(ISET, min(round(value / step), int(high / step + 0.0001)) - 9, 0x0F)
 
     def _checked_limit(self, value: "float | None") -> "float | None":
+        """`max_current`, if it is None or allows at least the lowest current."""
         if value is not None:
             value = number(self.label, "max_current", value, 9 * self._step, 10_000)
         return value
@@ -137,6 +138,7 @@ class MAX20444C(Levels, RegisterChip):
         self._retime(self._nearest_hz(hz))
 
     def _nearest_hz(self, hz: float) -> int:
+        """The dimming frequency that can be had for `hz`."""
         return PWM_HZ[choice(self.label, "pwm_frequency", hz, PWM_HZ)]
 
     def _retime(self, hz: int) -> None:
@@ -199,6 +201,7 @@ class MAX20444C(Levels, RegisterChip):
         self._sync()
 
     def _stage(self, times: "Any" = None) -> None:
+        """Put the levels, or else these on-times, into the image."""
         image, times = self._image, times or self._times
         bits = 0
         for index in range(len(times)):
@@ -221,6 +224,7 @@ class MAX20444C(Levels, RegisterChip):
         self._send_times()
 
     def _send_times(self) -> None:
+        """Write the on-times that differ, as one burst if the chip takes that."""
         link = self._link
         if not link.can_burst:
             # The parts that fall go first, so that half an on-time is never the brighter.

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 
 def _frame(held: list[int], outputs: int, first: int, step: int) -> bytearray:
+    """A frame that changes no output, and that can be told apart when it comes back."""
     # Words that the chips hold already. The channel differs from chip to chip and from frame to
     # frame, so a chain of another length shows even when every level is the same.
     frame = bytearray()

@@ -45,6 +45,7 @@ class Test(ChipTest):
         return True
 
     def _rest_levels(self, chips: int) -> list[int]:
+        """The level at which each chip rests, by the board file."""
         # In the order of a frame: the spare chips, and then the farthest first.
         low, high = self.entry["vref_low"], self.entry["vref_high"]
         rest = self.entry.get("rest_voltage", low)
@@ -59,16 +60,19 @@ class Test(ChipTest):
         return levels[-1:] * _SPARE + levels[::-1]
 
     def _frame(self, channel: int) -> bytes:
+        """A frame that gives this channel of every chip its resting level."""
         return b"".join(
             [bytes((channel << 2 | level >> 8, level & 0xFF)) for level in self._levels]
         )
 
     def _exchange(self, *frames: bytes) -> bytes:
+        """Send the frames, and return what comes back during the last."""
         replies = [bytearray(len(frame)) for frame in frames]
         self._chain.transfer(list(frames), len(frames), replies)
         return bytes(replies[-1])
 
     def _check_length(self, chips: int) -> bool:
+        """Send a mark through the chain, and report its length. True if it is as stated."""
         # Each chip delays the mark by one word.
         reply = self._exchange(self._rest + _MARK + self._rest)[len(self._rest) :]
         delay = reply.find(_MARK)
@@ -97,6 +101,7 @@ class Test(ChipTest):
         return False
 
     def _expects_sdo(self) -> bool:
+        """Whether the board file implies that this chain's SDO is wired to MISO."""
         # A software bus needs a MISO even if it goes nowhere, and two chains cannot share one.
         bus = self.entry["bus"]
         spec = self.claims.board["buses"][bus]
@@ -104,6 +109,7 @@ class Test(ChipTest):
         return "miso" in spec and not spec.get("software") and chains == 1
 
     def _check_select(self, unselected: SpiDevice) -> None:
+        """See that the chain shifts only while ENA is low."""
         frame = self._rest + _MARK + self._rest
         reply = bytearray(len(frame))
         unselected.transfer([frame], 1, [reply])
@@ -120,11 +126,13 @@ class Test(ChipTest):
             )
 
     def _is_clocking(self) -> bool:
+        """Whether EXT_OSC, read as an input, is pulsing."""
         pin = Input(self.pin("EXT_OSC"), True)
         self.clock.sleep_ms(1)
         return 0 < sum([pin.read() for _ in range(_SAMPLES)]) < _SAMPLES
 
     def _check_oscillator(self) -> None:
+        """See that OSC_SELECT stops the chip's own clock, if both pins are wired."""
         pins = [key for key in ("OSC_SELECT", "EXT_OSC") if key in self.wired]
         if len(pins) == 2 and self._is_clocking():
             self.settle("EXT_OSC is an output while OSC_SELECT is low")

@@ -59,6 +59,7 @@ class Test(ChipTest):
         return True
 
     def _takes_zeros(self, bus: "Any") -> bool:
+        """Whether a dark frame is acknowledged, which is the only safe probe."""
         try:
             Device(bus, self.address, self.name).transfer(bytes(8))
         except BusError:

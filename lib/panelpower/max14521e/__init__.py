@@ -132,6 +132,7 @@ class MAX14521E(Readable, Channels, Basic):
         return Ramps(self, self._load_motion(), send_again)
 
     def _load_motion(self) -> "Motion":
+        """What follows the chip's ramps, imported and made at its first use."""
         if not self._motion:
             from ._motion import Motion
 
@@ -163,6 +164,7 @@ class MAX14521E(Readable, Channels, Basic):
             self.audio(**(audio if isinstance(audio, dict) else {"mode": audio}))
 
     def _load_audio(self) -> "Audio":
+        """The audio modes, imported and made at their first use."""
         if not self._pwm:
             from ._audio import Audio
 

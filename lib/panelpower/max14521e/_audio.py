@@ -145,10 +145,12 @@ class Audio:
             pwm.stop(self.bus)
 
     def _followers(self) -> list[int]:
+        """The lamps whose voltage follows AUX."""
         code = self._image[AUDIO]
         return [lamp for lamp in range(4) if code >> lamp & 1 and code < _FR_AM]
 
     def _frequency(self, chip: "Any", options: "Mapping[str, Any]") -> "tuple[int, int, int]":
+        """The register's code, and the PWM's hertz and duty, for the mode "frequency"."""
         divider = choice(chip.label, "divider", options.get("divider", 16), _DIVIDERS)
         code = _FR_AM | divider << 4 | _ALL_LAMPS  # this mode works only with all four
         hz = options.get("frequency")
@@ -161,6 +163,7 @@ class Audio:
         return code, round(hz * _DIVIDERS[divider]), _FULL_DUTY // 2 + 1
 
     def _leave(self, code: int) -> None:
+        """Switch the present mode off first, if `code` takes another kind of signal."""
         # A carrier must never clock the lamps, nor a clock set their voltage.
         self._send()  # after a failure, the chip may be in an earlier mode
         before = self._image[AUDIO]
@@ -171,6 +174,7 @@ class Audio:
             self.in_standby(self.bus)
 
     def _tune(self, pwm: "Pwm", code: int, hz: int) -> int:
+        """Set the PWM's frequency, within the range of the mode in `code`."""
         if not code & _FR_AM:
             return pwm.tune(hz, 100_000, 10_000_000, False)
         divider = _DIVIDERS[code >> 4 & 3]
@@ -178,6 +182,7 @@ class Audio:
 
 
 def _amplitude(chip: "Any", mode: str, options: "Mapping[str, Any]") -> "tuple[int, int, int]":
+    """The register's code, and the PWM's hertz and duty, for a mode that sets the voltage."""
     channels = options.get("channels", (0, 1, 2, 3))
     if not isinstance(channels, (list, tuple, set, range)) or not channels:
         raise refuse(chip.label, "channels", "some of 0 to 3", channels, channels in ([], ()))

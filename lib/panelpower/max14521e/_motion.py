@@ -52,6 +52,7 @@ class Motion:
         return left
 
     def _position(self, lamp: int) -> int:
+        """Where a lamp's ramp has got to, in fractions of a level."""
         target = self._targets[lamp] << _FINE
         left = self.left_ms(1 << lamp)
         return target + (left and (self._origins[lamp] - target) * left // self._spans[lamp])

@@ -61,6 +61,7 @@ class Ramps:
             self._set("ramp_ms", ramps)
 
     def _borrow(self, lamps: "Iterable[int]", ramp: float) -> None:
+        """Give these lamps a fade's ramp, and remember the user's own."""
         ramps = list(self._chip.ramp_ms)
         for lamp in lamps:
             loan = self._loans[lamp]

@@ -39,6 +39,7 @@ class Test(ChipTest):
         return True
 
     def _try_a_level(self, state: str) -> None:
+        """Find out how a level reads back, with one that lights nothing."""
         try:
             self.write(_EL1, _DARK_WITH_RAMP)
             finding = "as written"

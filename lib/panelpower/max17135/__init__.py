@@ -211,6 +211,7 @@ class MAX17135(Readable, Driver, Basic):
     # Behind the properties
 
     def _load_memory(self) -> "Memory":
+        """What writes the chip's memory, imported and made at its first use."""
         if not self._memory:
             from ._memory import Memory
 
@@ -246,6 +247,7 @@ class MAX17135(Readable, Driver, Basic):
         self._handed.pop(first, None)
 
     def _take_edits(self, refusing: bool) -> None:
+        """Apply what the user has changed in the dicts of delays that were handed out."""
         for first in b"\x10\x17":  # T1 and T8
             handed = self._handed.get(first)
             if handed and handed[0] != handed[1]:
@@ -268,6 +270,7 @@ class MAX17135(Readable, Driver, Basic):
     # Steps: reading
 
     def _until_result_ms(self) -> int:
+        """Wake the sensor if it sleeps, and say how long its first result will take."""
         self._sampling = self._state == STANDBY
         if self._link.held[CONFIG]:
             self._refresh()
@@ -280,6 +283,7 @@ class MAX17135(Readable, Driver, Basic):
         return self._read_rails() | (self.sensor_enabled and self._read_diode())
 
     def _require_power(self) -> None:
+        """Raise unless the rails are good, and it is still meant to be on."""
         self._require_intact()
         if self._read_rails() & self.STOPS or (self._pok and not self._pok()):
             self._require_none(self._health() & self.STOPS or _NO_POWER)

@@ -78,6 +78,7 @@ class Memory:
         self.poll(chip)
 
     def _program(self, chip: "Any", kind: str) -> None:
+        """Verify the values, and spend one write on them, unless the memory holds them."""
         bit, stored, lifetime = _KINDS[kind]
         link = self._link
         values = bytes([link.image[register] for register in stored])

@@ -55,16 +55,20 @@ class Test(ChipTest):
         return True
 
     def _step_mv(self) -> int:
+        """VCOM's step, by the board file."""
         return 15 if self.entry.get("vcom_step_mv") == 15 else 10
 
     def _celsius(self, register: int) -> float:
+        """The temperature in that register."""
         return (((self.read(register, 2) >> 7) ^ 0x100) - 0x100) / 2
 
     def _wake(self) -> None:
+        """Wake the sensor, and wait until the timing may be written."""
         self.write(_CONFIG, 0)
         self.clock.sleep_ms(_RELOAD_MS)
 
     def _check_sensor(self) -> None:
+        """Report both temperatures, or what is wrong with the diode."""
         self.clock.sleep_ms(_LONGEST_MS)
         diode = self.read(_STATUS) & _DIODE
         if diode:
@@ -120,6 +124,7 @@ class Test(ChipTest):
                 self.write(_T1 + offset, ms)
 
     def _try_a_shutdown(self) -> None:
+        """Find out what the sensor's sleep does to the timing, and how long it converts."""
         # The first sleep shows what a reset would give. A change of 1 or 2 ms does no harm.
         self.write(_CONFIG, 1)
         self._wake()
@@ -143,9 +148,11 @@ class Test(ChipTest):
         self.settle("it %s new timing while the sensor is shut down" % _TAKES[taken])
 
     def _fate_of(self, t8: int) -> str:
+        """The report's word for whether the last delay is still `t8`."""
         return "keeps" if self.read(_T8) == t8 else "resets"
 
     def _try_vcom(self) -> None:
+        """Find out whether it takes a new VCOM with the rails off."""
         # DVR is one bit from the register that writes the memory, where this value does nothing.
         before = self.read(_DVR)
         self.write(_DVR, before & 0xFC ^ 4)
@@ -167,6 +174,7 @@ class Test(ChipTest):
             self.report.fail("the rails start by I2C, but not by %s" % self.place("EN"))
 
     def _power_up(self, by_pin: bool) -> None:
+        """Bring the rails up without VCOM, by EN or over I2C, and report on them."""
         settings = self.settings("source_voltage power_up_ms power_down_ms sensor_enabled")
         en = self.pin("EN") if by_pin else None
         try:

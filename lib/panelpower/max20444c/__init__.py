@@ -330,6 +330,7 @@ class MAX20444C(Readable, Channels, Basic):
             self._pwm.bus = link.bus
 
     def _load_modes(self) -> "Modes":
+        """Hybrid and external dimming, imported and made at their first use."""
         if not self._pwm:
             from ._modes import Modes
 
@@ -338,6 +339,7 @@ class MAX20444C(Readable, Channels, Basic):
         return self._pwm
 
     def _load_adc(self) -> "Adc":
+        """What measures, imported and made at its first use."""
         if not self._adc:
             from ._adc import Adc
 
@@ -356,6 +358,7 @@ class MAX20444C(Readable, Channels, Basic):
         self._require_intact()
 
     def _raise_fsen(self, off_count: int) -> None:
+        """The step that lights the fail-safe, unless `off()` has been called meanwhile."""
         if not self.is_on:
             self._cut()  # as on() does
         if self._asleep:
@@ -377,6 +380,7 @@ class MAX20444C(Readable, Channels, Basic):
         self._release_fsen()
 
     def _release_fsen(self) -> None:
+        """End the fail-safe, and have `levels` show the program's own again."""
         if self._fsen:
             self._fsen.release()
             self._levels = self._times

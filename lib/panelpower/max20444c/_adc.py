@@ -95,10 +95,12 @@ class Adc:
         return not self._climbing.left_ms()
 
     def _is_clocked(self, chip: "Any") -> bool:
+        """Whether there are dimming cycles to convert in."""
         # A conversion starts with a dimming cycle, and a DIM that we hold low has none.
         return chip.dimming == "internal" or not self._drives_dim or chip.brightness > 0
 
     def _convert(self, chip: "Any") -> None:
+        """Start a conversion, and see that it has started."""
         link = self._link
         # A command that noise has spoilt would look like a conversion that has ended.
         for _ in range(_TRIES):
@@ -112,6 +114,7 @@ class Adc:
         self._state = _CONVERTING
 
     def _collect(self, chip: "Any") -> "Reading | None":
+        """The reading, or None while the conversion lasts."""
         read = self._link.read
         left = self._deadline.left_ms()
         if read(ISET, _CONVERT):

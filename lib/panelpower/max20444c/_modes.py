@@ -122,6 +122,7 @@ class Modes:
         self.after_off()
 
     def _require_showable(self, mode: int, assigning: bool = False) -> None:
+        """Raise unless this dimming mode can give the present levels."""
         levels = self._levels
         assigning = assigning and self.bus is not None  # a keyword may say "dark"
         if mode & _DIM_EXT and not self._dim and (assigning or levels[0]):
@@ -131,4 +132,5 @@ class Modes:
 
 
 def _nearest_own(hz: int) -> int:
+    """The nearest of the chip's internal dimming frequencies."""
     return min(PWM_HZ, key=lambda own: abs(own - hz))

@@ -51,6 +51,7 @@ class Test(ChipTest):
         return True
 
     def _try_a_burst(self) -> None:
+        """Find out whether the register address moves on within a write."""
         high, low = self.read(_TON1H), self.read(_TON1L)
         try:
             self.write(_TON1H, high, low ^ 0xFF)
@@ -63,6 +64,7 @@ class Test(ChipTest):
             self.write(_TON1L, low)
 
     def _check_faults(self) -> None:
+        """Report the faults that it shows, and whether FLTB agrees."""
         diag = self.read(_DIAG)
         faults = [text for bit, text in _DIAGNOSES if diag & bit]
         for register, what in ((_GROUNDED, "shorted to ground"), (_OPEN, "open")):
@@ -82,6 +84,7 @@ class Test(ChipTest):
                 self._check_dim(backlight)
 
     def _check_strings(self, backlight: MAX20444C) -> bool:
+        """Measure the lit strings. True if each is within a fifth of its current."""
         currents, volts = backlight.measure()
         faults = backlight.faults
         wanted = backlight.current
@@ -100,6 +103,7 @@ class Test(ChipTest):
         return sound
 
     def _check_dim(self, backlight: MAX20444C) -> None:
+        """See that the pulses on DIM reach the chip."""
         # The chip flags short pulses, which shows whether it sees the ones on DIM.
         backlight.dimming = "external"
         flagged = []

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 
 def _gpio(name: "PinName") -> "Pin":
+    """The runtime's pin of that number or name."""
     import board
     import microcontroller
 

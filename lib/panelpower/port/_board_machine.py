@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 
 def _number(pin: "Pin") -> int:
+    """A pin's GPIO number, or 0 if it does not show one."""
     # Whatever it was called, it prints as "Pin(5)" or "Pin(GPIO5, mode=IN)".
     name = repr(pin).split(",")[0].strip("Pin(GIO)")
     return int(name) if name.isdigit() else 0

@@ -50,6 +50,7 @@ class Multiplexers:
                     pass  # with every channel closed, that transfer fails and says so
 
     def _open(self, channel: "Channel") -> None:
+        """Connect this channel, and note that its multiplexer will need closing."""
         self._maybe_open[channel.address] = True
         try:
             self._devices[channel.address].transfer(channel.control)
@@ -57,6 +58,7 @@ class Multiplexers:
             self._maybe_open[channel.address] = True  # again: a callback may have come between
 
     def _close(self) -> None:
+        """Disconnect each multiplexer that may be open, as far as it answers."""
         # Left open, one would hear another's chips being addressed. But one that stays silent
         # must not keep those from being switched off.
         for address in self._addresses:

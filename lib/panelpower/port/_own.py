@@ -18,6 +18,7 @@ _taken_over: "set[object]" = set()  # and not yet used by their new driver
 
 
 def _key(name: object) -> object:
+    """What a pin is filed under."""
     return getattr(name, "id", name)  # Blinka's pins cannot be hashed
 
 
@@ -28,6 +29,7 @@ def _release(key: object) -> None:
 
 
 def _forwarded(attribute: str) -> property:
+    """A property that reaches the same attribute of the real pin."""
     return property(
         lambda own: getattr(own.open(), attribute),
         lambda own, value: setattr(own.open(), attribute, value),

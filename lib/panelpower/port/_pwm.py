@@ -18,6 +18,7 @@ _on_slices: "dict[str, Pwm]" = {}  # MicroPython's on RP2, by their repr
 
 
 def _is_on(family: str, pwm: object) -> bool:
+    """Whether this PWM is of a controller of that family, real or virtual."""
     return getattr(pwm, "virtual_mcu", sys.platform).lower().startswith(family)
 
 

@@ -23,11 +23,13 @@ _SOFTWARE_MAX_HZ = const(10_000)
 
 
 def _mcu_of(pwm: object) -> str:
+    """The name of the controller, real or virtual, that this PWM is of."""
     board = getattr(sys.implementation, "_machine", "")  # "Generic module with ESP32S3"
     return getattr(pwm, "virtual_mcu", board.split(" with ")[-1].lower())
 
 
 def _steps(clock_hz: int, hz: int, steps: int = _MOST_STEPS) -> int:
+    """How many counts a period has: a power of two, and at most `steps`."""
     while steps > 1 and steps > clock_hz // hz:
         steps >>= 1
     return steps

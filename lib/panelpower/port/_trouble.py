@@ -57,6 +57,7 @@ def _send_again(link: "Any", args: "tuple[object, ...]") -> bool:
 
 
 def _clock_blindly(bus: "types.BusioI2C") -> None:
+    """Give a busio bus nine clocks, in case a chip holds SDA low."""
     # The pins of an open bus cannot be had, and closing it would break its other users. But RP2
     # chips bit-bang an empty write, which gives nine clocks whatever SDA does.
     if bus.try_lock():
@@ -67,6 +68,7 @@ def _clock_blindly(bus: "types.BusioI2C") -> None:
 
 
 def _clock_if_stuck(bus: object) -> None:
+    """Free a `machine.I2C` whose SDA is held low."""
     from machine import I2C, Pin
 
     if not isinstance(bus, I2C):

@@ -56,6 +56,7 @@ def caused_reset() -> bool:
 
 
 def _remembered(soft: bool, by_watchdog: bool) -> bool:
+    """Whether the last hard reset was a watchdog's, even after soft resets."""
     # On ESP32, a soft reset hides the cause of the hard reset before it. The note is kept in NVS,
     # since the RTC's memory is the program's, and is written only when it changes.
     try:

@@ -19,6 +19,7 @@ def release_pins(*pins: "int | str") -> None:
 
 
 def _chip_pins() -> "list[int | str]":
+    """The chips' pins in board_config.py, in the order to release them."""
     try:
         import board_config
     except ImportError:

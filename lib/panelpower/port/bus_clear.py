@@ -35,6 +35,7 @@ def _pull_low(pin: "PinObject") -> None:
 
 
 def _let_go(pin: "PinObject") -> bool:
+    """Stop driving a line, and return its level."""
     if hasattr(pin, "switch_to_output"):
         pin.switch_to_input()
         return bool(pin.value)

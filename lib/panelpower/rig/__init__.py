@@ -165,10 +165,12 @@ class Rig:
         def __getattr__(self, name: str) -> Any: ...
 
     def _require_claims(self) -> None:
+        """Raise if this rig has released its buses and pins."""
         if self._claims.owner is None:
             raise StateError("this rig is released; load() another")
 
     def _begin(self) -> None:
+        """Start a power-up, unless this call has interrupted one of the drivers."""
         off_count = self._count_offs()
         self._require_claims()
         for chip in self._chips:
@@ -177,6 +179,7 @@ class Rig:
         self._off_count, self._rising = off_count, _BEGINNING
 
     def _count_offs(self) -> int:
+        """How often `off()` has been called, over all the chips."""
         count = 0
         for chip in self._chips:
             count += chip.off_count

@@ -22,12 +22,14 @@ _LINES = const(("scl", "sda", "sck", "mosi"))
 
 
 def _gpio(pin: "int | str") -> str:
+    """One name for a pin, however it is written."""
     # 5, "GP5", "GPIO5" and "IO5" are one pin.
     number = str(pin).lstrip("GPIO")
     return number if number.isdigit() else str(pin)
 
 
 def _wires(spec: dict) -> tuple:
+    """The pins of a bus, by which it is known in another board."""
     return tuple([_gpio(spec[line]) for line in _LINES if line in spec])
 
 
@@ -58,6 +60,7 @@ def _uses(board: dict) -> "dict[str, tuple | None]":
 
 
 def _clash(board: dict, other: dict) -> bool:
+    """Whether two boards have a chip in common, or use a pin in different ways."""
     ours, theirs = _uses(board), _uses(other)
     return any(place in _places(other) for place in _places(board)) or any(
         pin in theirs and (use is None or use != theirs[pin]) for pin, use in ours.items()
@@ -81,6 +84,7 @@ def _renewing(chip: "Any") -> "Callable[..., Any]":
 
 
 def _replace(chip: object, attributes: dict) -> None:
+    """Give an object these attributes, in place of all its own."""
     for name in list(chip.__dict__):
         delattr(chip, name)
     for name, value in attributes.items():
@@ -88,6 +92,7 @@ def _replace(chip: object, attributes: dict) -> None:
 
 
 def _share_buses(claims: Claims, board: dict, other: Claims) -> None:
+    """Take those of another rig's open buses that are on the same pins as ours."""
     for name, spec in board["buses"].items():
         for theirs, their_spec in other.owner.board["buses"].items():
             bus = other.buses.get(theirs)

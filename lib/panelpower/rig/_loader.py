@@ -46,6 +46,7 @@ class _NoPin:
 
 
 def _keywords(entry: dict, pins: dict) -> dict:
+    """The constructor's keywords, from a chip's entry and its opened pins."""
     driver = driver_of(entry["chip"])
     keys = fact(driver, "KEYS") + fact(driver, "SETTINGS")
     if len(driver.ADDRESSES) > 1:
@@ -77,6 +78,7 @@ def stored(port: "Any") -> "tuple[dict, Any]":
 
 
 def _is_checked(board: object) -> bool:
+    """Whether deploy has checked this very board, for this version."""
     # `panelpower deploy` leaves a copy of the board that it has checked.
     try:
         from . import _checked  # type: ignore[attr-defined]
@@ -86,6 +88,7 @@ def _is_checked(board: object) -> bool:
 
 
 def _require_valid(board: dict) -> None:
+    """Raise ConfigError for the first mistake in the board, touching nothing."""
     from ._keys import require_none
     from ._schema import problems
 
@@ -168,9 +171,11 @@ class _Builder:
             self.mishaps.append(error)
 
     def _blind(self) -> "list[Any]":
+        """The chips that are on SPI, or that cannot be asked anything now."""
         return [chip for chip in self.chips.values() if chip.out_of_reach or not chip.ADDRESSES]
 
     def _may_be_late(self, name: str) -> bool:
+        """Whether this chip's failure could be only a supply that is still rising."""
         # CircuitPython opens no bus whose pull-ups have no supply yet.
         error = self.failures[name]
         bus = self.board["chips"][name]["bus"]
@@ -179,6 +184,7 @@ class _Builder:
         )
 
     def _claim_pins(self, name: str) -> dict:
+        """Open those of a chip's pins and PWMs that are not open yet."""
         entry = self.board["chips"][name]
         driver = driver_of(entry["chip"])
         port = self.claims.port
@@ -201,6 +207,7 @@ class _Builder:
         return pins
 
     def _note_failure(self, name: str, error: BaseException) -> None:
+        """Lower a chip's enable pins, and keep its error with its name."""
         for key in fact(driver_of(self.board["chips"][name]["chip"]), "ENABLES"):
             if key in self.pins[name]:
                 output(self.pins[name][key], False, name)

@@ -49,6 +49,7 @@ def problems(board: "Any") -> "Iterator[Problem]":
 
 
 def _pins(path: tuple, entry: dict, names: str, used: dict) -> "Iterator[Problem]":
+    """The problems of the pins under these keys. Each good one is added to `used`."""
     for key in names.split():
         if key not in entry:
             continue
@@ -62,6 +63,7 @@ def _pins(path: tuple, entry: dict, names: str, used: dict) -> "Iterator[Problem
 
 
 def _bus(path: tuple, bus: dict, buses: dict, used: dict) -> "Iterator[Problem]":
+    """The problems of one bus's entry."""
     if "multiplexer" in bus:
         yield from keys(path, bus, "multiplexer bus channel", "address")
         yield from one_of(path, bus, "multiplexer", ["TCA9548A"])
@@ -86,6 +88,7 @@ def _bus(path: tuple, bus: dict, buses: dict, used: dict) -> "Iterator[Problem]"
 
 
 def _chip(path: tuple, entry: dict, buses: dict, used: dict) -> "Iterator[Problem]":
+    """The problems of one chip's entry."""
     if path[1][:1] in "_" or path[1] in _TAKEN_NAMES.split():
         yield path, "a rig has its own use for this name; choose another"
     driver = driver_of(entry.get("chip"))
@@ -114,6 +117,7 @@ def _chip(path: tuple, entry: dict, buses: dict, used: dict) -> "Iterator[Proble
 
 
 def _on_i2c(path: tuple, entry: dict, buses: dict, used: dict) -> "Iterator[Problem]":
+    """The problems of a chip's address, and of its bus's speed."""
     root = entry["bus"]
     channel = None
     if "multiplexer" in buses[root]:
@@ -138,6 +142,7 @@ def _on_i2c(path: tuple, entry: dict, buses: dict, used: dict) -> "Iterator[Prob
 
 
 def _sequence(board: dict, names: list[str]) -> "Iterator[Problem]":
+    """The problems of "order" and "start_on"."""
     order = board.get("order", names)
     if not isinstance(order, (list, tuple)) or sorted(order, key=str) != names:
         yield ("order",), "must list each chip once: " + ", ".join(names)

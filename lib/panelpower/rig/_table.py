@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 
 def _faults(chip: "Driver") -> str:
+    """A chip's faults, as the table shows them."""
     if not chip.FAULTS:
         return "-"
     try:
