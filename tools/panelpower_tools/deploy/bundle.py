@@ -25,6 +25,11 @@ FRAME_SETTINGS = {"CIRCUITPY_HEAP_START_SIZE": 12 * 1024}
 
 _SIMULATION = """
 # Added by `panelpower deploy --simulate`: virtual chips stand in for the buses and pins.
+import gc
+
+if hasattr(gc, "threshold"):
+    gc.threshold(8192)  # collect early, or what stays lands among garbage and splits the heap
+
 # The drivers come first, while the heap has the room to compile them.
 {drivers}
 from panelpower_sim import Bench
