@@ -1,5 +1,6 @@
 """Fit autodoc to firmware: leave out what is not for programs, and show what it cannot see."""
 
+import inspect
 import pkgutil
 import re
 import runpy
@@ -17,20 +18,20 @@ HOMES = {"Fader": "panelpower.fade", "MAX17135": "panelpower.max17135", "Rig": "
 
 
 def skip_member(app: Sphinx, what: str, name: str, member: Any, *_: object) -> bool | None:
-    """Leave out the protocol, and the facts in capitals."""
-    is_marked = (member.__doc__ or "").startswith("Of the protocol")
+    """Leave out the protocol, the facts in capitals, and a named tuple's bare fields."""
+    is_marked = (member.__doc__ or "").startswith(("Of the protocol", "Alias for field"))
     return True if what != "module" and (is_marked or name in PROTOCOL or name.isupper()) else None
 
 
 def tidy_signature(
     app: Sphinx, what: str, name: str, member: Any, options: Any, arguments: str, result: str
 ) -> tuple[str, str] | None:
-    """Give addresses in hexadecimal, and drop types of `**keywords` that only checkers know."""
+    """Give addresses in hexadecimal, and drop the types that would tell a reader nothing."""
     if not arguments:
         return None
     arguments = re.sub(r"(\*\*\w+): (Unpack\[[\w.]+\]|Any)", r"\1", arguments)
     arguments = re.sub(r"(?<=address: int = )\d+", lambda it: f"0x{int(it[0]):02X}", arguments)
-    return arguments, "" if result == "None" else result
+    return arguments, "" if result == "None" or re.search(r"\b_", result or "") else result
 
 
 def add_to_docstring(
@@ -38,7 +39,9 @@ def add_to_docstring(
 ) -> None:
     """List the keywords behind a driver's `**settings`, and say which properties are settable."""
     if what == "class" and hasattr(member, "SETTINGS"):
-        keywords = ", ".join(f"`{keyword}`" for keyword in sorted(member.SETTINGS.split()))
+        names = {*member.SETTINGS.split(), *getattr(member, "KEYS", "").split()}
+        names -= set(inspect.signature(member).parameters)
+        keywords = ", ".join(f"`{keyword}`" for keyword in sorted(names))
         while lines and not lines[-1]:
             lines.pop()  # to continue the list of parameters
         lines += [f":param settings: Any of these, as keywords: {keywords}.", ""]

@@ -77,6 +77,6 @@ def test_every_type_in_a_signature_is_pythons_or_has_an_entry(entries):
     known = KNOWN_TYPES | {name.rpartition(".")[2] for name in entries}
     for name, entry in entries.items():
         signature = re.sub(r"' ?\w* ?'", "", " ".join(entry.signature.itertext()))
-        assert not re.search(r"'|\btypes\b|~", signature), signature
+        assert not re.search(r"'|\btypes\b|~|\b_", signature), signature
         unknown = set(re.findall(r"\b[A-Z]\w+", signature)) - known
         assert not unknown, f"{name}: explain {unknown} in docs/reference/types.md"
