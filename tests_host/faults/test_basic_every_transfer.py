@@ -74,7 +74,7 @@ class BasicStage:
             raised = error
         assert bench.now_us - start < LONGEST_CALL_US
         if failure.startswith(("interrupt", "memory")):
-            assert_passes_through(failure, raised, operation)
+            assert_passes_through(failure, raised, operation, bench)
         elif raised:
             assert (fault.struck, model.KIND in str(raised)) == (True, True)
         now = outputs(bench)

@@ -71,7 +71,7 @@ def scenes():
             name for name in operations_of(driver_class(kind)) if name in (only or name).split()
         ]
         variant = options.get("switches") or options.get("settings") or options
-        name = "-".join([kind, str(pins), *(f"{key}={variant[key]}" for key in variant)])
+        name = "-".join([kind, str(pins), *(f"{key}:{variant[key]}" for key in variant)])
         for was_on in (False, True):
             scene = Scene(board, was_on, options.get("switches", {}))
             yield f"{name}-{'on' if was_on else 'off'}", (scene, operations)
@@ -80,7 +80,7 @@ def scenes():
         yield f"rig-{operation}", (Scene(five_chips(), was_on), [operation])
         if operation in RIDDEN_OUT.split():
             patient = Scene(five_chips() | {"ride_out_ms": 8}, was_on)
-            yield f"rig-ride_out_ms=8-{operation}", (patient, [operation])
+            yield f"rig-ride_out_ms:8-{operation}", (patient, [operation])
 
 
 SCENES = dict(scenes())
@@ -141,7 +141,7 @@ class Case:
         if isinstance(raised, PanelPowerError):
             assert re.search("|".join(KINDS), str(raised))
         if failure.startswith(("interrupt", "memory")) and fault.struck:
-            assert_passes_through(failure, raised, operation)
+            assert_passes_through(failure, raised, operation, bench)
         now = stage.outputs()
         self.check_outputs(now, failure)
         if raised is None and failure != "reset":
@@ -281,7 +281,7 @@ def test_an_enable_outlives_silence_but_never_reaches_a_chip_that_reset_in_it(
     kind, operation, state, to_enable_register
 ):
     with Lab("machine") as lab:
-        case = Case(Stage(lab, SCENES[f"{kind}-False-ride_out_ms=8-{state}"][0]), operation)
+        case = Case(Stage(lab, SCENES[f"{kind}-False-ride_out_ms:8-{state}"][0]), operation)
         writes = [
             index
             for index, line in enumerate(map(repr, case.transfers))
@@ -295,7 +295,7 @@ def test_an_enable_outlives_silence_but_never_reaches_a_chip_that_reset_in_it(
 
 @pytest.mark.parametrize("store", ["store_vcom()", "store_timing()"])
 def test_no_memory_write_is_sent_to_a_chip_that_reset_in_silence(lab, store):
-    stage = Stage(lab, SCENES["MAX17135-False-ride_out_ms=8-on"][0])
+    stage = Stage(lab, SCENES["MAX17135-False-ride_out_ms:8-on"][0])
     sent = Case(stage, store).transfers
     last_check = [repr(each).startswith("W 48: 0C") for each in sent].index(True) - 1
     stage.reset()

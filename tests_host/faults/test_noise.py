@@ -6,7 +6,8 @@
 import itertools
 import random
 import runpy
-from collections import Counter
+from collections import Counter, deque
+from types import SimpleNamespace
 
 import pytest
 
@@ -159,6 +160,13 @@ class Soak:
         self.polls = self.slowest_us = self.latest_us = 0
         rates = {"wrong_read": 0.002, "wrong_write": 0.002, "nack": 0.001, "silence": 0.001}
         self.noise = self.bench.noise(seed, **rates, longest_ms=5, bus="i2c")
+        self.spoilt = deque(maxlen=8)  # the latest writes that had a wrong bit
+        self.false_resets = []
+        self.bench.observers.append(SimpleNamespace(on_transfer=self.note))
+
+    def note(self, transfer):
+        if transfer.failure == "wrong_write":
+            self.spoilt.append(transfer)
 
     def poll(self):
         self.monitor.poll()
@@ -170,8 +178,18 @@ class Soak:
                 fader.update()
             self.poll()
             self.bench.advance(ms=POLL_MS)
-            assert self.events == [], (self.polls, self.events)
+            if self.events:
+                self.count_a_false_reset()
         assert [name for name in ALL if not self.rig[name].is_on] == []
+
+    def count_a_false_reset(self):
+        """The one event that noise may cause: a wrong write is not guessed away, but reported."""
+        _, name, *what = self.events[0]
+        model, since_us = self.bench[name], self.bench.now_us - 2 * INTERVAL_MS * 1000
+        causes = [sent for sent in self.spoilt if model in sent.chips and sent.end_us > since_us]
+        assert (what, bool(causes), lit(self.bench)) == (["fault", "reset"], True, []), self.events
+        self.false_resets.append((name, causes))
+        self.recover(model)
 
     def catch_a_fault(self):
         name, fault = self.chance.choice(REAL_FAULTS)
@@ -214,13 +232,15 @@ class Soak:
         while self.polls < polls:
             self.run_healthy(self.chance.randrange(500, 1500))
             self.catch_a_fault()
-        assert self.slowest_us < DEADLINE_MS * 1000
         print(
             f"{self.polls:,} polls, {self.bench.transfers:,} transfers, noise {self.noise.counts}"
         )
+        print(f"{len(self.false_resets)} switch-offs after wrong writes: {self.false_resets}")
         print(f"{self.caught.total()} real faults caught: {dict(self.caught)}")
         print(f"off {self.slowest_us / 1000} ms after the poll began that saw one, at the latest,")
         print(f"and {self.latest_us / 1000} ms after it was injected")
+        assert self.slowest_us < DEADLINE_MS * 1000
+        assert len(self.false_resets) <= polls // 100_000
         self.bench.mend()
         self.rig.deinit()
 

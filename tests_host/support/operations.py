@@ -6,7 +6,6 @@ from .promise import finish
 
 SWITCH_ON = ("on()", "start_on()", "enter_fail_safe()")
 SWITCH_OFF = ("off()", "poll_off()", "deinit()", "standby()", "wait_off()", "__exit__()", "reset()")
-_BEGIN_BY_SWITCHING_OFF = ("__init__()", "clear_faults()")
 VALUES = {
     "auto_write": False,
     "brightness": 0.7,
@@ -100,9 +99,12 @@ def bind(operation, subject, bench):
     return getattr(subject, name) if operation.endswith("()") else lambda: getattr(subject, name)
 
 
-def assert_passes_through(failure, raised, operation):
+def assert_passes_through(failure, raised, operation, bench):
     """Nothing swallows Ctrl-C. A passing MemoryError is outlasted only while switching off."""
+    switch_off = SWITCH_OFF + ("__init__()", "clear_faults()")  # noqa: RUF005
+    if any(model.KIND == "MAX20444C" for model in bench.models.values()):
+        switch_off += ("on()", "start_on()")  # which begin by clearing ENA
     if failure.startswith("interrupt"):
         assert isinstance(raised, KeyboardInterrupt)
-    elif raised or not (operation in SWITCH_OFF or operation in _BEGIN_BY_SWITCHING_OFF):
+    elif raised or operation not in switch_off:
         assert isinstance(raised, MemoryError)
