@@ -4,10 +4,11 @@ import sys
 from pathlib import Path
 
 import panelpower
+from panelpower.rig import Rig
 
 _FIRMWARE = str(Path(panelpower.__file__).parent / "_")[:-1]
-# Only the host has a `__setattr__`, whose lines would split a `+=` as no board can.
-_PASSED_OVER = ("<module>", "__setattr__")
+# The rig and the drivers share this on the host. Its lines would split a `+=`, as no board can.
+_HOST_ONLY = Rig.__setattr__.__code__
 
 
 def _traced(call, at_each_line):
@@ -18,8 +19,8 @@ def _traced(call, at_each_line):
 
     def on_call(frame, *_):
         code = frame.f_code
-        is_ours = code.co_filename.startswith(_FIRMWARE) and code.co_name not in _PASSED_OVER
-        return on_line if is_ours else None
+        is_ours = code.co_filename.startswith(_FIRMWARE) and code.co_name != "<module>"
+        return on_line if is_ours and code is not _HOST_ONLY else None
 
     before = sys.gettrace()  # that of coverage, if it is being measured
     sys.settrace(on_call)
