@@ -242,6 +242,8 @@ class Meeting:
             outcomes.append(case.alone)
         if case.operation in SEVERAL_CALLS:
             outcomes += [case.alone, callback_alone]
+        if self.name == "on()" and case.operation in SWITCH_OFF and self.at_us == case.end_us:
+            outcomes.append(callback_alone)  # a rig has done all but let go, and so stays loaded
         if error and not case.alone.errors[0]:
             self.check_that_nothing_is_unasked(now, [*outcomes, case.alone, callback_alone])
         else:
