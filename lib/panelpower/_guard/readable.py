@@ -6,7 +6,7 @@ from ..basic._chip import ON, RISING, STOPPING, drive
 from ..basic._registers import ALL, RegisterChip
 from ..errors import StateError
 from .driver import STANDBY, SWITCHED_OFF, Driver, attempt
-from .registers import CheckedRegisters
+from .registers import CheckedRegisters, set_of
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ class Readable(_Base):
         """Tell the link which registers and bits to compare."""
         link.kept, link.enable = self.KEPT, self.ENABLE
         link.block = self.BLOCK[0], bytearray(self.BLOCK[1])
-        link.compared = sum([1 << index - 1 for index, mask in enumerate(self.KEPT) if mask])
+        link.compared = set_of(*[index for index, mask in enumerate(self.KEPT) if mask])
         Driver._open(self, link)
 
     def _update(self, index: int | None = None) -> None:

@@ -4,6 +4,14 @@ from ..basic._registers import ALL, Registers
 from ..errors import BusError
 
 
+def set_of(*registers: int) -> int:
+    """These registers, as bits in the form of ALL."""
+    bits = 0
+    for register in registers:
+        bits |= 1 << register - 1
+    return bits
+
+
 class CheckedRegisters(Registers):
     lost = False  # it holds what no write of ours explains, and is not yet restored
     raised = 0  # the enable bits that it was seen to hold at our request

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 # The register map (Table 1)
 _ID = const(0x00)  # DEVID[7:4] = 0xB, REV[3:0]
-_POWER = const(0x01)  # OVRTEMP[7], EN[0]
+POWER = const(0x01)  # OVRTEMP[7], EN[0]
 _FREQUENCY = const(0x02)  # octave[7:6], step[5:0]
 _SHAPE = const(0x03)  # ENDAMP[6], SHAPE[3:2] (stays 0), SL[1:0]
 _BOOST = const(0x04)  # SS[7:6], low range[4], step[3:0]
@@ -59,7 +59,7 @@ class MAX14521E(Levels, RegisterChip):
         " voltages auto_write"
     )
     IDENTITY = (_ID, 0xF0, 0xB0)
-    ENABLE = (_POWER, 0x01)
+    ENABLE = (POWER, 0x01)
     FAULTS = "overtemperature,reset"
     STOPS = 0x03
     ADVICE = "check the supply and the load, then construct it again with rb"
@@ -247,5 +247,5 @@ class MAX14521E(Levels, RegisterChip):
         return self._ramp_ms(False)
 
     def _read_faults(self) -> int:
-        value = self._link.read(_POWER, 0x81)
-        return 2 if self._image[_POWER] and not value else value >> 7
+        value = self._link.read(POWER, 0x81)
+        return 2 if self._image[POWER] and not value else value >> 7

@@ -25,10 +25,11 @@ if TYPE_CHECKING:
 
 
 # "Register Map"
-_ID = const(0x00)  # 0x44, and then the revision
+_ID = const(0x00)  # 0x44
+REVISION = const(0x01)  # in bits 3 to 0
 ISET = const(0x02)  # CONVERT[6], ENA[5], PSEN[4], current[3:0]
 IMODE = const(0x03)  # LoDIM4 to 1[7:4], DIM_EXT[3], HDIM[2], threshold[1:0]
-_TON1 = const(0x04)  # two a string: on-time bits 17-10, then 9-2
+TON1 = const(0x04)  # two a string: on-time bits 17-10, then 9-2
 _TON_LSB = const(0x0C)  # bits 1-0 of all four
 _SETTING = const(0x12)  # FPWM[6:4], SS_OFF[3], SSL[2], SLDET[1:0]
 _DISABLE = const(0x13)  # DIS4 to DIS1
@@ -206,8 +207,8 @@ class MAX20444C(Levels, RegisterChip):
         bits = 0
         for index in range(len(times)):
             count = times[index]
-            image[_TON1 + 2 * index] = count >> 10
-            image[_TON1 + 2 * index + 1] = count >> 2 & 0xFF
+            image[TON1 + 2 * index] = count >> 10
+            image[TON1 + 2 * index + 1] = count >> 2 & 0xFF
             bits |= (count & 3) << 2 * index
         image[_TON_LSB] = bits
 
@@ -228,13 +229,13 @@ class MAX20444C(Levels, RegisterChip):
         link = self._link
         if not link.can_burst:
             # The parts that fall go first, so that half an on-time is never the brighter.
-            for register in range(_TON1, _TON_LSB + 1):
+            for register in range(TON1, _TON_LSB + 1):
                 value, held = link.image[register], link.held[register]
                 if register == _TON_LSB:
                     value &= held  # which has a part of each string's
                 if value < held:
                     link.write(register, value)
-        link.flush(_TON1, _TON_LSB)
+        link.flush(TON1, _TON_LSB)
 
     def _restore(self) -> None:
         self._shut_down()
@@ -244,15 +245,15 @@ class MAX20444C(Levels, RegisterChip):
     def _probe_bursts(self) -> None:
         """Auto-increment is undocumented. Without it, both bytes land in TON1H."""
         link = self._link
-        link.write(_TON1 + 1, 0xAA)
+        link.write(TON1 + 1, 0xAA)
         recover, link.recover = link.recover, None
         try:
             link.transfer(b"\x04\x33\x33")
         except BusError:
             pass  # a chip may refuse the second byte instead, and that is no disturbance
         link.recover = recover
-        link.can_burst = link.read(_TON1 + 1) == 0x33
-        link.forget(_TON1, _TON1 + 1)
+        link.can_burst = link.read(TON1 + 1) == 0x33
+        link.forget(TON1, TON1 + 1)
         self._send()
 
     # "Startup Sequence"

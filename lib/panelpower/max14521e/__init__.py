@@ -4,8 +4,9 @@ from micropython import const
 
 from .._guard.channels import Channels
 from .._guard.readable import Readable
+from .._guard.registers import set_of
 from ..basic._chip import ON
-from ..basic.max14521e import EL1, TOP_VOLTS, UPDATE
+from ..basic.max14521e import EL1, POWER, TOP_VOLTS, UPDATE
 from ..basic.max14521e import MAX14521E as Basic
 from ..port import ON_HOST
 
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
         audio: Mode | dict[str, Any]
 
 
-_LEVELS = const(0x1E0)  # EL1 to EL4, as a set of registers
+_LEVELS = set_of(*range(EL1, UPDATE))
 
 # What has become of the last update command
 _SENT = const(0)
@@ -58,8 +59,8 @@ class MAX14521E(Readable, Channels, Basic):
         " spread_spectrum slope damping audio_settings"
     )
     KEPT = b"\x00\x01\xff\x4f\xdf\xff\xff\xff\xff\xff"  # Table 1
-    BLOCK = (0x01, 9)
-    WATCHED = 0x1FF  # all, since one burst reads them
+    BLOCK = (POWER, 9)
+    WATCHED = set_of(*range(POWER, UPDATE))  # all, since one burst reads them
     LATCHING = 0x01
     RESET = 0x02
     ADVICE = "check the supply and the load, then reset() it"
@@ -81,7 +82,7 @@ class MAX14521E(Readable, Channels, Basic):
         self._keyword: Any = settings.pop("audio", None)
         self._aux = self._adopt(aux, "pwm")
         Basic.__init__(self, i2c, address, rb=self._adopt(rb), max_voltage=max_voltage, **settings)  # type: ignore[misc]
-        self._revision = self._link.read(0x00, 0x0F)
+        self._revision = self._link.read(self.IDENTITY[0], 0x0F)
         # Its levels may read as applied, or as 0 while off. Noise can spoil one try.
         if not (self._link.takes(EL1) or self._link.takes(EL1)):
             self._link.compared &= ~_LEVELS
@@ -198,7 +199,7 @@ class MAX14521E(Readable, Channels, Basic):
         if Basic._send(self) and self._last_update != _SENT:  # since storing is slow
             self._last_update = _SENT
         if self._motion:
-            self._motion.follow(self._link.held[0x01] > 0)
+            self._motion.follow(self._link.held[POWER] > 0)
 
     def _health(self) -> int:
         # A wrong bit in the update command leaves no trace, nor does one in a level that is not

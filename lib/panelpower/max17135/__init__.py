@@ -4,6 +4,7 @@ from micropython import const
 
 from .._guard.driver import STANDBY, Driver
 from .._guard.readable import Readable
+from .._guard.registers import set_of
 from ..basic import max17135 as basic
 from ..basic._chip import OFF, drive
 from ..basic._registers import ALL
@@ -24,10 +25,8 @@ if TYPE_CHECKING:
         sensor_enabled: bool | None
 
 
-# As sets of registers
-_RATE_BIT = const(1 << 0x0E)
-_TIMING_BITS = const(0xFF << 0x0F)
-
+_RATE_BIT = set_of(RATE)
+_TIMING_BITS = set_of(*range(T1, T8 + 1))
 _ONCE_A_SECOND = const(4)  # in RATE, after a reset
 _NO_POWER = const(0x100)  # in FAULTS
 
@@ -57,10 +56,14 @@ class MAX17135(Readable, Driver, Basic):
         "vcom vcom_enabled source_voltage power_up_ms power_down_ms sensor_enabled conversion_rate"
     )
     STATUS = "address revision power_good temperature die_temperature vcom_step_mv " + SETTINGS
-    KEPT = b"\0\x01\0\0\0\0\0\0\xff\x03\0\x0f\0\0\0" + b"\xff" * 9
-    WATCHED = 0x0580 | _RATE_BIT  # DVR, the enables, HVINP and RATE
+    KEPT = (
+        b"\0\x01\0\0\0\0\0\0"  # CONFIG
+        b"\xff\x03\0\x0f\0\0\0\xff"  # DVR, the enables, HVINP and RATE
+        b"\xff\xff\xff\xff\xff\xff\xff\xff"  # T1 to T8
+    )
+    WATCHED = set_of(DVR, Basic.ENABLE[0], HVINP, RATE)
     SIZING = WATCHED  # `_take_over` has seen to the timing
-    LATCHING = 0x7F
+    LATCHING = 0x7F  # the chip's own; these four are bits of FAULTS
     RESET = 0x80
     WARNINGS = 0x600  # the diode's
     PIN_LOW = 0x800
@@ -89,7 +92,7 @@ class MAX17135(Readable, Driver, Basic):
         self._handed: dict[int, tuple[dict[str, int], dict[str, int]]] = {}  # see _delays
         en, cen, pok, flt = map(self._adopt, (en, cen, pok, flt))
         Basic.__init__(self, i2c, en=en, cen=cen, vcom_step_mv=vcom_step_mv, **settings)  # type: ignore[misc]
-        self._revision = self._link.read(0x06)
+        self._revision = self._link.read(basic.REVISION)
         # Early silicon may lack the register. Noise can spoil one try.
         if self._link.takes(RATE) or self._link.takes(RATE):
             self._link.compared |= _RATE_BIT
@@ -225,7 +228,7 @@ class MAX17135(Readable, Driver, Basic):
         # A setting can be read at any time, even after the bus has been released.
         is_known = register != DVR and self._given >> register & 1
         if not (is_known or self.out_of_reach or self._link.busy):
-            self._run(Readable._commit, 1 << register - 1)
+            self._run(Readable._commit, set_of(register))
             if self._link.lost:
                 value = self._read(register)
                 if self._memory and register == DVR:

@@ -8,9 +8,10 @@ from micropython import const
 from .._guard.channels import Channels
 from .._guard.driver import SWITCHED_OFF, attempt
 from .._guard.readable import Readable
+from .._guard.registers import set_of
 from ..basic._chip import OFF, number, refuse
 from ..basic._registers import ALL, choice
-from ..basic.max20444c import ENA, IMODE, ISET, MASK
+from ..basic.max20444c import ENA, IMODE, ISET, MASK, REVISION, TON1
 from ..basic.max20444c import MAX20444C as Basic
 from ..errors import StateError
 
@@ -68,9 +69,15 @@ class MAX20444C(Readable, Channels, Basic):
         " hybrid_threshold phase_shift spread_spectrum short_threshold fault_mask low_dim derating"
         " fail_safe"
     )
-    KEPT = b"\0\0\x3f\x0f" + b"\xff" * 9 + b"\0\0\0\0\0\x7f\x0f" + bytes(10) + b"\x1f"
-    BLOCK = (0x04, 9)  # the on-times
-    WATCHED = 0x0A  # ISET, and TON1H, to which no level gives its reset value
+    KEPT = (
+        b"\0\0\x3f\x0f"  # ISET and IMODE
+        + b"\xff" * 9  # the on-times
+        + b"\0\0\0\0\0\x7f\x0f"  # SETTING and DISABLE
+        + bytes(10)
+        + b"\x1f"  # MASK
+    )
+    BLOCK = (TON1, 9)  # the on-times
+    WATCHED = set_of(ISET, TON1)  # no level gives TON1 the value that a reset does
     HEAT = 0x02
     RESET = 0x04
     WARNINGS = HEAT | 0x08 | 0x0F << 6 | 0x0F << 14  # and overvoltage, open and shorted LEDs
@@ -114,7 +121,7 @@ class MAX20444C(Readable, Channels, Basic):
             max_current=max_current,
             **settings,
         )
-        self._revision = self._link.read(0x01, 0x0F)
+        self._revision = self._link.read(REVISION, 0x0F)
         self._sync()
         if self._pwm and self._image[IMODE] & _DIM_EXT:
             # Tune the PWM. One with a fixed frequency will do, unless another was asked for.
