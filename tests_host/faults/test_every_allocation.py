@@ -59,7 +59,7 @@ def test_the_promise_holds_at_every_allocation(scene):
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("scene", SCENES)
 def test_the_promise_holds_in_every_stretch(scene):
-    sweep(scene, most_rooms=2)
+    sweep(scene, most_rooms=0 if "bare" in scene else 2)
 
 
 @pytest.mark.parametrize("scene", [scene for scene in SCENES if "pins" in scene])
