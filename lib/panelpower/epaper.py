@@ -85,9 +85,9 @@ class EPaper:
 
     def update(self) -> bool:
         """Power down if the hold has run out. True while it lasts."""
-        if self._held_since is not None and (
-            not self._supply.is_on
-            or elapsed_ms(self._clock.ticks_ms(), self._held_since) >= self._hold_ms
+        since = self._held_since  # once, since a callback's off() clears it
+        if since is not None and (
+            not self._supply.is_on or elapsed_ms(self._clock.ticks_ms(), since) >= self._hold_ms
         ):
             self._power_down()
         self._has_settled()

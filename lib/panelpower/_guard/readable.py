@@ -179,6 +179,7 @@ class Readable(_Base):
 
     def _enable(self, bit: int, pin: "Any" = None) -> None:
         """Raise an enable bit or pin, once the settings that size the outputs are verified."""
+        self._require_intact()  # an off() may have been finished within this very step
         if pin is None:
             self._link.raised &= self._image[self.ENABLE[0]]
             self._image[self.ENABLE[0]] |= bit

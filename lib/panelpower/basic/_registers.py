@@ -187,8 +187,10 @@ class RegisterChip(Chip):
             self._wake()
             self._give_up()
             raise
+        self._state = STOPPING  # unless it proves to be off
         try:
-            self._state = STOPPING if self._is_live() else OFF
+            if not self._is_live():
+                self._state = OFF
         finally:
             self._off()
         self._restore()

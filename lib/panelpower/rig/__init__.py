@@ -20,6 +20,7 @@ _NAP_MS = const(2)
 _BEGINNING = const(-1)
 _STOPPED = const(-2)
 _NEVER_STARTED = const(-3)
+_ENDING = const(-4)  # in deinit()
 
 
 def port_of(rig: "Rig") -> "types.Port | None":
@@ -86,7 +87,7 @@ class Rig:
         """True once every chip is up."""
         if self._rising == _NEVER_STARTED:
             raise StateError("call start_on() first")
-        if self._rising == _STOPPED:
+        if self._rising <= _STOPPED:
             raise StateError("the rig was switched off meanwhile")
         return self._rising == len(self._chips) or self._advance(False)
 
@@ -116,10 +117,14 @@ class Rig:
         While a chip may still be on they stay claimed, so that calling again can finish the job.
         """
         try:
+            self._rising = _ENDING
             self._off_then("deinit")
         finally:
-            if self._claims.owner is self and not self.is_on:
-                self._claims.release()
+            try:
+                if self._claims.owner is self and not self.is_on:
+                    self._claims.release()
+            finally:
+                self._rising = _STOPPED
 
     def status(self) -> "dict[str, dict[str, Any]]":
         """Each chip's `status()`, by name. One that does not answer has an "error"."""
@@ -173,6 +178,8 @@ class Rig:
         """Start a power-up, unless this call has interrupted one of the drivers."""
         off_count = self._count_offs()
         self._require_claims()
+        if self._rising == _ENDING:
+            raise StateError("the rig is in use by the deinit() that this call interrupted")
         for chip in self._chips:
             if chip.defer(None):
                 raise StateError(chip.label + ": in use by the code that this call interrupted")
