@@ -355,7 +355,8 @@ class Monitor:
                 watch.state = _RETRYING
                 watch.retries += 1
                 self._note(watch, "action", "retry %d" % watch.retries)
-                chip.unlatch()
+                if chip.FAULTS:
+                    chip.unlatch()
                 chip.start_unless_off(watch.off_count)
         except PanelPowerError:
             watch.follow_program(self._now)

@@ -406,6 +406,16 @@ def test_a_retry_clears_a_short_to_ground(lab):
     assert watched.lit == ["it"]
 
 
+@pytest.mark.parametrize("kind", ["HV881", "MAX14521E", "MAX20444C", "MAX17135"])
+def test_a_retry_brings_back_a_chip_that_fell_silent(lab, kind):
+    watched = Watched(lab, board_of(it=entry(kind)), on_fault="retry", refresh_ms=100)
+    lab.bench.fail("dead")
+    assert "it fault: no answer" in watched.run(300)
+    lab.bench.mend()
+    assert "it action: on again" in watched.run(3000)
+    assert watched.lit == ["it"]
+
+
 def test_the_defaults(lab):
     watched = Watched(lab, board_of(it=entry("MAX14521E")), on_fault="retry")
     assert len(looks(lab, lambda: watched.run(1000))) == 10

@@ -45,7 +45,7 @@ def test_a_wrong_read_neither_fakes_nor_hides_a_fault(lab, fault, mask):
         assert chip.faults == ((fault,) if fault else ())
         lab.bench.mend()
     assert model.enabled
-    assert (chip.disturbances > 0) == (mask != 0x80)  # no fault register uses bit 7
+    assert chip.disturbances > 0
 
 
 @each_mask

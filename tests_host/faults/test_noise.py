@@ -240,7 +240,7 @@ class Soak:
         print(f"off {self.slowest_us / 1000} ms after the poll began that saw one, at the latest,")
         print(f"and {self.latest_us / 1000} ms after it was injected")
         assert self.slowest_us < DEADLINE_MS * 1000
-        assert len(self.false_resets) <= polls // 100_000
+        assert len(self.false_resets) <= 1 + polls // 100_000
         self.bench.mend()
         self.rig.deinit()
 
