@@ -425,7 +425,7 @@ def test_none_as_a_keyword_disables_or_else_is_not_given(lab, kind):
 
 @pytest.mark.parametrize("on", [True, False])
 @pytest.mark.parametrize(
-    ("kind", "name", "good", "bad"), [c for c in CASES if c.values[0] in READABLE]
+    ("tier", "kind", "name", "good", "bad"), [c for c in CASES if c.values[1] in READABLE]
 )
 def test_a_setting_reaches_the_chip_at_once(lab, kind, name, good, bad, on):
     on = on and name not in ("phase_shift", "source_voltage")
