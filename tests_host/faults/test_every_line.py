@@ -57,7 +57,7 @@ KNOWN_RACES = {
     "MAX20444C": {
         ("enter_fail_safe()", "a setting"),
         ("pwm_frequency=", "on()"),
-        *product(["hybrid_threshold=", "dimming="], LEVELS),
+        *product(["hybrid_threshold=", "dimming=", "pwm_frequency="], LEVELS),
     },
 }
 OUTER_FRAMES = 4  # of a rig's or a job's call; deeper lines are those of the drivers

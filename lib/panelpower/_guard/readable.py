@@ -95,6 +95,12 @@ class Readable(_Base):
         else:
             self._run(Readable._refresh, True)
 
+    def _set_while_off(self, *args: "Any") -> None:
+        if self._link:  # as a step, so that no on() can come after its check
+            self._run(lambda self: RegisterChip._set_while_off(self, *args))
+        else:
+            RegisterChip._set_while_off(self, *args)
+
     def _sync(self) -> None:
         """Send the settings, now or as soon as the step that was interrupted has ended."""
         if self._link and not self.defer(Readable._sync):

@@ -157,10 +157,13 @@ class RegisterChip(Chip):
         code = choice(self.label, name, value, options)
         self._set(register, code << shift, len(options) - 1 << shift)
 
-    def _set(self, register: int, value: int, mask: int = 0xFF, name: str = "") -> None:
-        """Put a setting into the bits `mask`, and send it. One with a `name` waits for off."""
-        if name and self.is_on and self._image[register] & mask != value:
+    def _set_while_off(self, name: str, register: int, value: int, mask: int = 0xFF) -> None:
+        if self.is_on and self._image[register] & mask != value:
             raise StateError("%s: %s can change only while off" % (self.label, name))
+        self._set(register, value, mask)
+
+    def _set(self, register: int, value: int, mask: int = 0xFF) -> None:
+        """Put a setting into the bits `mask`, and send it."""
         self._image[register] = self._image[register] & ~mask | value
         self._sync()
 

@@ -116,7 +116,7 @@ class MAX17135(RegisterChip):
     @source_voltage.setter
     def source_voltage(self, volts: float) -> None:
         name = "source_voltage"
-        self._set(HVINP, round(number(self.label, name, volts, 5, 17)) - 5, 0xFF, name)
+        self._set_while_off(name, HVINP, round(number(self.label, name, volts, 5, 17)) - 5)
 
     @property
     def power_up_ms(self) -> "dict[str, int]":

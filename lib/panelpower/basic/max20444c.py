@@ -163,7 +163,7 @@ class MAX20444C(Levels, RegisterChip):
     @phase_shift.setter
     def phase_shift(self, value: bool) -> None:
         name = "phase_shift"
-        self._set(ISET, choice(self.label, name, value, (False, True)) << 4, 0x10, name)
+        self._set_while_off(name, ISET, choice(self.label, name, value, (False, True)) << 4, 0x10)
 
     @property
     def spread_spectrum(self) -> int | None:

@@ -406,10 +406,10 @@ class MAX20444C(Readable, Channels, Basic):
 
     # What they change
 
-    def _set(self, register: int, value: int, mask: int = 0xFF, name: str = "") -> None:
+    def _set(self, register: int, value: int, mask: int = 0xFF) -> None:
         if register == ISET and mask == 0x0F:  # the current
             self._require_no_fail_safe()
-        Basic._set(self, register, value, mask, name)
+        Basic._set(self, register, value, mask)
 
     def _nearest_hz(self, hz: float) -> int:
         self._require_no_fail_safe()
