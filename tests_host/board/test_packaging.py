@@ -4,10 +4,12 @@ import os
 import re
 import subprocess
 import sys
-import tomllib
 import zipfile
 
 import pytest
+from hatchling.metadata.core import ProjectMetadata
+from hatchling.plugin.manager import PluginManager
+from packaging import tags
 from packaging.requirements import Requirement
 
 from panelpower_tools import paths
@@ -50,24 +52,33 @@ def test_the_installed_command(tmp_path, source):
 
 
 @pytest.mark.parametrize(
-    ("system", "machine", "has_wheel"),
+    ("system", "machine", "platform", "has_wheel"),
     [
-        ("linux", "x86_64", True),
-        ("linux", "aarch64", True),
-        ("linux", "armv7l", True),
-        ("darwin", "arm64", True),
-        ("win32", "AMD64", True),
-        ("linux", "armv6l", False),
-        ("linux", "riscv64", False),
-        ("win32", "ARM64", False),
-        ("freebsd14", "amd64", False),
+        ("linux", "x86_64", "manylinux_2_36_x86_64", True),
+        ("linux", "aarch64", "manylinux_2_36_aarch64", True),
+        ("linux", "armv7l", "manylinux_2_36_armv7l", True),
+        ("darwin", "arm64", "macosx_14_0_arm64", True),
+        ("win32", "AMD64", "win_amd64", True),
+        ("linux", "x86_64", "musllinux_1_2_x86_64", False),
+        ("linux", "aarch64", "musllinux_1_2_aarch64", False),
+        ("linux", "armv6l", "linux_armv6l", False),
+        ("linux", "riscv64", "manylinux_2_36_riscv64", False),
+        ("win32", "ARM64", "win_arm64", False),
+        ("freebsd14", "amd64", "freebsd_14_0_release_amd64", False),
     ],
 )
-def test_mpy_cross_is_required_only_where_it_has_a_wheel(system, machine, has_wheel):
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    lines = [each for each in map(Requirement, project["dependencies"]) if each.name == "mpy-cross"]
+def test_mpy_cross_is_required_only_where_it_has_a_wheel(
+    system, machine, platform, has_wheel, monkeypatch
+):
+    monkeypatch.setattr(tags, "platform_tags", lambda: iter([platform]))
+    project = ProjectMetadata(str(ROOT), PluginManager()).core
     computer = {"sys_platform": system, "platform_machine": machine}
-    assert any(line.marker.evaluate(computer) for line in lines) == has_wheel
+    required = {
+        each.name
+        for each in map(Requirement, project.dependencies)
+        if each.marker is None or each.marker.evaluate(computer)
+    }
+    assert ("mpremote" in required, "mpy-cross" in required) == (True, has_wheel)
 
 
 def test_python_dash_m_pytest_works_despite_code_py():
