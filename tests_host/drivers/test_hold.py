@@ -11,6 +11,7 @@ from panelpower.hv881 import HV881
 from panelpower.port import bus_clear
 from panelpower.port.hold import lengthen_hold
 from panelpower_sim import Bench
+from support.memorymap import memorymap
 
 BUS = SimpleNamespace(writeto=None)
 LOW_TIME, ENABLE, HOLD = 0x20, 0x6C, 0x7C
@@ -35,22 +36,11 @@ class Registers(dict):
 def controller(request, monkeypatch):
     def make(chip, base, hz=125_000_000, bus_hz=400_000):
         registers = Registers(base, hz // bus_hz * 3 // 5)
-
-        class AddressRange:
-            def __init__(self, *, start, length):
-                self.start = start
-
-            def __getitem__(self, part):
-                return registers[self.start].to_bytes(4, "little")[part]
-
-            def __setitem__(self, part, data):
-                registers[self.start] = int.from_bytes(data, "little")
-
         modules = {"machine": SimpleNamespace(mem32=registers, freq=lambda: hz)}
         if request.param == "circuitpython":
             modules = {
                 "machine": None,
-                "memorymap": SimpleNamespace(AddressRange=AddressRange),
+                "memorymap": memorymap(registers),
                 "microcontroller": SimpleNamespace(cpu=SimpleNamespace(frequency=hz)),
             }
         for name, module in modules.items():

@@ -11,6 +11,7 @@ import panelpower
 from panelpower_tools import boardfile, check
 from support.deploying import board_file
 from support.lab import board_of, entry
+from support.memorymap import memorymap
 
 CONTROLLERS = (0x40044000, 0x40048000)  # RP2040 datasheet, 4.3.17
 LOW_TIME, ENABLE, HOLD = 0x20, 0x6C, 0x7C
@@ -48,20 +49,10 @@ def pico(lab, monkeypatch):
         import busio
         import microcontroller
 
-        class AddressRange:
-            def __init__(self, *, start, length):
-                self.start = start
-
-            def __getitem__(self, part):
-                return registers[self.start].to_bytes(4, "little")[part]
-
-            def __setitem__(self, part, data):
-                registers[self.start] = int.from_bytes(data, "little")
-
         pins = SimpleNamespace(**{f"GPIO{n}": getattr(board, f"GP{n}") for n in range(29)})
         patch = lab.enter_context(pytest.MonkeyPatch.context())
         patch.delattr(busio.I2C, "virtual_clock")
-        patch.setitem(sys.modules, "memorymap", SimpleNamespace(AddressRange=AddressRange))
+        patch.setitem(sys.modules, "memorymap", memorymap(registers))
         patch.setattr(microcontroller, "cpu", SimpleNamespace(frequency=125_000_000))
         patch.setattr(microcontroller, "pin", pins)
 
