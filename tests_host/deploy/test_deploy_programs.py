@@ -116,8 +116,8 @@ def test_a_windows_program_arrives_as_utf_8(drive, keypad, main):
 
 def test_a_bad_program_is_refused(drive, keypad, main, capsys):
     arguments = (capsys, drive, keypad, "--drive", drive, "--main")
-    assert "there is no file" in refused(*arguments, main.parent)
-    assert "there is no file" in refused(*arguments, "")
+    assert "there is no program" in refused(*arguments, main.parent)
+    assert "there is no program" in refused(*arguments, "")
     write(main.parent, {"app.py": "import show", "show.py": "\nif True\n"})
     assert "show.py:2: expected ':'" in refused(*arguments, main)
 

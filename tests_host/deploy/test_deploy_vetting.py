@@ -108,6 +108,12 @@ def test_a_library_that_the_board_lacks_is_named(send, drive):
     assert send(files) == "Already up to date."
 
 
+def test_a_missing_part_of_a_package_is_named(send):
+    files = {"app.py": "import pages.clock", "pages/__init__.py": "", "pages/clok.py": ""}
+    assert "imports pages.clock, which is not on the board" in send(files)
+    assert send({"pages/clock.py": ""}).startswith("Verified")
+
+
 def test_the_other_runtimes_module_is_named(send, runtime):
     said = send({"app.py": "import machine, busio"})
     named = ["imports machine" in said, "imports busio" in said]
@@ -164,6 +170,22 @@ def test_a_module_with_another_built_in_name_goes_with_a_note(send, drive, runti
     assert "select.py has the name of a built-in module" in said and (drive / "select.py").exists()
 
 
+@pytest.mark.parametrize(
+    "path", ["machine.py", "lib/time.mpy", "lib/machine/__init__.py", "time/a"]
+)
+def test_a_stub_is_not_sent_as_data_either(send, drive, project, runtime, path):
+    said = send({"app.py": "", path: MPY[runtime]}, "--data", project / path.partition("/")[0])
+    assert f"{path} is left out" in said and not (drive / path).exists()
+    assert "Verified" in said  # since nothing imports it
+
+
+def test_data_with_a_built_in_name_goes_with_a_note_if_it_is_a_module(send, drive, project):
+    files = {"app.py": "", "lib/select.py": "", "time.csv": "", "icons/json.py": ""}
+    said = send(files, "--data", *(project / name for name in ("lib", "time.csv", "icons")))
+    assert said.startswith("note: lib/select.py has the name of a built-in module")
+    assert said.count("note:") == 1 and files.keys() - files_in(drive).keys() == {"app.py"}
+
+
 def test_an_imported_start_up_file_is_named(send, runtime):
     said = send({"app.py": "import main", "main.py": "LED = 25"})
     assert "main.py is left out" in said and said.endswith("may not start.")
@@ -177,6 +199,16 @@ def test_strings_in_a_declared_code_page_stay_whole(send, drive, saved_as, decla
     text = "#!/usr/bin/python\r\n# -*- coding: {} -*-\r\nprint('свет')\r\n"
     send({"app.py": text.format(declared).encode(saved_as)})
     assert (drive / "code.py").read_bytes() == text.format("utf-8").replace("\r", "").encode()
+
+
+def test_so_do_those_in_a_part_of_a_library_that_is_loaded_by_name(send, drive):
+    text = "# coding: {}\nLIGHT = 'свет'\n"
+    library = {
+        "lib/words/__init__.py": "",
+        "lib/words/ru.py": text.format("koi8-r").encode("koi8_r"),
+    }
+    send(library | {"app.py": "import words"})
+    assert (drive / "lib/words/ru.py").read_text("utf-8") == text.format("utf-8")
 
 
 def test_a_wrong_declaration_is_refused(refusal):
@@ -219,6 +251,12 @@ def test_data_that_the_board_has_changed_is_backed_up(send, drive, project):
 )
 def test_bad_data_is_refused(refusal, project, name, why):
     assert why in refusal({"app.py": "", "boot.py": ""}, "--data", project / name)
+
+
+def test_two_files_for_one_place_are_refused(refusal, project, tmp_path):
+    write(tmp_path, {"elsewhere/logo.bin": "theirs"})
+    both = project / "logo.bin", tmp_path / "elsewhere/logo.bin"
+    assert "both be logo.bin" in refusal({"app.py": "", "logo.bin": "ours"}, "--data", *both)
 
 
 def test_a_settings_file_sent_as_data_is_not_changed_for_the_simulation(send, drive, project):

@@ -56,11 +56,16 @@ def names(file: File) -> set[str]:
 def places(name: str) -> Iterator[str]:
     """Every file that importing a module may read, from a board's root. Source comes first."""
     parts = name.split(".")
-    if all(part.isidentifier() for part in parts):
+    for count in range(1, len(parts) + 1):
+        yield from own_places(".".join(parts[:count]))
+
+
+def own_places(name: str) -> Iterator[str]:
+    """Those of the places that would be the module itself, and not a package around it."""
+    if all(part.isidentifier() for part in name.split(".")):
         for root in ("", "lib/"):
-            for count in range(1, len(parts) + 1):
-                for ending in (".py", ".mpy", "/__init__.py", "/__init__.mpy"):
-                    yield root + "/".join(parts[:count]) + ending
+            for ending in (".py", ".mpy", "/__init__.py", "/__init__.mpy"):
+                yield root + name.replace(".", "/") + ending
 
 
 def _package_of(file: File) -> str:

@@ -112,8 +112,7 @@ def _doubts(
     doubts = [why for module, why in own.left_out.items() if module not in firmware]
     sources = [file for file in staying if file.path.endswith(".py")]
     doubts += [mistake for file in sources for mistake in vetting.mistakes(file, target.runtime)]
-    explained = sent | {f"{module}.py" for module in own.left_out}
-    doubts += vetting.lacking_modules([*own.programs, *sources], explained, target)
+    doubts += vetting.lacking_modules([*own.programs, *sources], sent, own.left_out, target)
     if wishes.main:
         doubts += vetting.lacking_data(own.programs, wishes.main.parent, sent, target)
     return doubts
@@ -176,9 +175,10 @@ def _settings(
 def _optional_modules_on(target: Target) -> list[str]:
     """Someone may use them at the prompt, where no program shows it."""
     names = {
-        f"lib/{name.replace('.', '/')}{ending}": name
+        path: name
         for name in modules.optional()
-        for ending in (".py", ".mpy", "/__init__.py", "/__init__.mpy")
+        for path in imports.own_places(name)
+        if path.startswith("lib/")
     }
     return [names[path] for path in target.digests(names)]
 

@@ -62,10 +62,13 @@ def _not_in_panelpower(wanted: Import) -> list[str]:
 
 
 def lacking_modules(
-    programs: Iterable[File], sent: Collection[str], target: Target
+    programs: Iterable[File], sent: Collection[str], left_out: Iterable[str], target: Target
 ) -> Iterator[str]:
-    """What the programs import and the board will not have, once the `sent` paths are on it."""
-    seen = {*modules.PACKAGES, *built_in.MODULES[target.runtime]}
+    """What the programs import and the board will not have, once the `sent` paths are on it.
+
+    The user has been told of the modules that are `left_out`.
+    """
+    seen = {*left_out, *modules.PACKAGES, *built_in.MODULES[target.runtime]}
     for file in programs:
         for each in imports.statements(file):
             top = each.module.partition(".")[0]
@@ -73,10 +76,11 @@ def lacking_modules(
                 continue
             # A package may be a bare folder, so that only what is taken from it shows it.
             dotted = [each.module, *(f"{each.module}.{name}" for name in each.names)]
-            places = {path for name in dotted for path in imports.places(name)}
+            places = {path for name in dotted for path in imports.own_places(name)}
             if places.isdisjoint(sent) and not target.digests(sorted(places)):
                 seen.add(top)
-                yield f"{file.origin or file.path} imports {top}, {_remedy(top, target.runtime)}"
+                remedy = _remedy(top, target.runtime)
+                yield f"{file.origin or file.path} imports {each.module}, {remedy}"
 
 
 def _remedy(module: str, runtime: str) -> str:
