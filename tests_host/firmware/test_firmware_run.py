@@ -92,6 +92,21 @@ def test_an_exception_names_its_own_line(run):
     assert re.match(r'aTraceback.*\n  File "\w+.py", line 2.*\nZeroDivisionError', printed)
 
 
+def test_an_exception_fails_the_run_whatever_its_message(run):
+    assert "ValueError: two\nlines" in run("raise ValueError('two\\nlines')", status=1)
+
+
+def test_so_does_one_that_only_ends_a_timers_callback(run, runtime):
+    if runtime == "circuitpython":
+        pytest.skip("CircuitPython has no callbacks")
+    program = "import machine, time\nt = machine.Timer(period=9, callback=lambda t: 1 / 0)\n"
+    assert "ZeroDivisionError" in run(program + "time.sleep(9)", "--duration", 0.2, status=1)
+
+
+def test_printing_the_runtimes_version_does_not_end_the_run(run):
+    assert "\nstill here\n" in run("import sys\nprint(sys.version)\nprint('still here')")
+
+
 def test_a_program_too_large_to_compile_fails(run):
     printed = run("x = [" + "(1.5, [2])," * 9000 + "]", status=1)
     assert printed.strip().startswith("MemoryError")

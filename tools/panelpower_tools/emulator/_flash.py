@@ -8,7 +8,7 @@ from ._node import EmulatorError, optional
 
 _FLASH_ADDRESS = 0x1000_0000
 _FLASH_SIZE = 2 << 20
-_UF2_BLOCK = struct.Struct("<8s4xII8xI476s4x")  # magic, address, size, family, payload
+_UF2_BLOCK = struct.Struct("<8s4xII4xII476s4x")  # magic, address, size, count, family, payload
 _UF2_MAGIC = b"UF2\nWQ]\x9e"
 _RP2040_FAMILY = 0xE48BFF56
 _FILESYSTEM_OFFSET = {"micropython": 0xA0000, "circuitpython": 0x100000}
@@ -26,10 +26,12 @@ class Firmware:
             raise EmulatorError(f"{path} is not a whole .uf2 file")
         self._flash = bytearray(b"\xff" * _FLASH_SIZE)
         end = 0
-        for magic, address, size, family, payload in _UF2_BLOCK.iter_unpack(data):
+        for magic, address, size, count, family, payload in _UF2_BLOCK.iter_unpack(data):
             offset = address - _FLASH_ADDRESS
             if (magic, family) != (_UF2_MAGIC, _RP2040_FAMILY) or not 0 <= offset < _FLASH_SIZE:
                 raise EmulatorError(f"{path} is not a .uf2 file for the Raspberry Pi Pico")
+            if count * _UF2_BLOCK.size > len(data):
+                raise EmulatorError(f"{path} is not a whole .uf2 file")
             self._flash[offset : offset + size] = payload[:size]
             end = max(end, offset + size)
         if b"Adafruit CircuitPython" in self._flash:

@@ -21,12 +21,13 @@ _GRACE_S = 5  # for ending after Ctrl-C
 _STARTED = "\x1estart\n"
 _HEAP = re.compile(r"\x1eheap (\d+) (\d+)\n")
 # What each runtime says once its start-up file has ended, or the probe as it starts a second time.
-_ENDED = re.compile(rf"(MicroPython v\S+ on .*|MPY: soft reboot|Code done running\.)\n|{_STARTED}")
-_TRACEBACK = r"Traceback \(most recent call last\):\n(  .*\n)*"
-_CTRL_C = re.compile(_TRACEBACK + r"KeyboardInterrupt.*\s*\Z")
-# With the heap full, there may be no room for a traceback. A message may have several lines.
-_UNCAUGHT = re.compile(rf"({_TRACEBACK}|^(?=MemoryError:)).*\n(  .*\n)*\s*\Z", re.MULTILINE)
-_KEPT = 8000  # characters, which is enough for any traceback
+_ENDED = re.compile(
+    rf"(MicroPython v\S+ on \S+; .*|MPY: soft reboot|Code done running\.)\n|{_STARTED}"
+)
+_TRACEBACK = r"Traceback \(most recent call last\):\n"
+_CTRL_C = re.compile(_TRACEBACK + r"(  .*\n)*KeyboardInterrupt.*\s*\Z")
+# With the heap full, there may be no room for a traceback.
+_FAILURE = re.compile(rf"{_TRACEBACK}|^MemoryError:", re.MULTILINE)
 
 
 @dataclass
@@ -37,7 +38,7 @@ class Outcome:
     first_line: float | None = None  # when it printed one
     first_output: tuple[float, str] | None = None  # with the chip's name
     heap: tuple[int, int] | None = None  # the free bytes, and the largest block
-    failed: bool = False  # with an exception of its own
+    failed: bool = False  # it printed a traceback, perhaps only that of a task or a callback
     restarted: bool = False
     halted: bool = False  # since Ctrl-C did not end it
 
@@ -60,19 +61,20 @@ class Trial(Pico):
         self._origin_us = bench.now_us
         self._show = show
         self._place = re.compile(rf'(File "/?{re.escape(startup)}", line )(\d+)')
-        self._printed = ""
         self._ended = False
 
     def play(self, seconds: float, is_stopped: Callable[[], bool]) -> Outcome:
         """Run the program to its end. It gets Ctrl-C after `seconds`, or once `is_stopped()`."""
-        started = self._start()
+        self._start()
         self._bench.observers.append(self)
         while not (self._ended or is_stopped()) and (left := seconds - self._seconds()) > 0:
-            self._step(min(_STEP_MS, left * 1000 + 0.01))
+            line = self._step(min(_STEP_MS, left * 1000 + 0.01))
+            if self._outcome.first_line is None and line.strip():
+                self._outcome.first_line = self._seconds()
+            self._print(line)
         self._outcome.seconds = self._seconds()
         if not self._ended:
             self._stop()
-        self._outcome.failed = not started or bool(_UNCAUGHT.search(self._printed))
         self._bench.observers.remove(self)
         return self._outcome
 
@@ -86,35 +88,32 @@ class Trial(Pico):
         """The board's time since the program began."""
         return (self._bench.now_us - self._origin_us) / 1e6
 
-    def _start(self) -> bool:
-        """Run up to the program's first line, and return whether it was reached."""
-        started = self._wait_for(_STARTED.strip("\n"), _START_MS)
-        if started:
+    def _start(self) -> None:
+        """Run up to the program's first line."""
+        if self._wait_for(_STARTED.strip("\n"), _START_MS):
             self.expect(_STARTED.strip("\n"))
             self.expect("\n")
         else:  # It did not compile. Once more, now that the console can show why.
+            self._outcome.failed = True
             self.soft_reset(startup=True)
             self.expect("output:\r\n" if self.runtime == "circuitpython" else "\n")
         self._origin_us = self._bench.now_us
-        return started
 
     def _stop(self) -> None:
         """Press Ctrl-C, and show what follows but for the traceback of that."""
-        show, parting = self._show, list[str]()
-        self._show = parting.append
+        parting = ""
         self.interrupt()
         # CircuitPython 9.2.4 finishes a sleep first. That may be long, but is quick to emulate.
         deadline_ms, real_deadline = self.now_ms + _GRACE_S * 1000, monotonic() + 4 * _GRACE_S
         while not self._ended and (self.now_ms < deadline_ms or monotonic() < real_deadline):
-            self._step(_STEP_MS)
+            parting += self._step(_STEP_MS)
         self._outcome.halted = not self._ended
-        self._printed = _CTRL_C.sub("", "".join(parting))
-        show(self._printed)
+        self._print(_CTRL_C.sub("", parting))
 
-    def _step(self, ms: float) -> None:
-        """Run for this long, or to the end of a line."""
+    def _step(self, ms: float) -> str:
+        """Run for this long, or to the end of a line. Returns what the program has in that line."""
         if not self._wait_for("\n", ms):
-            return
+            return ""
         line = self.expect("\n")
         if found := _ENDED.search(line):
             self._ended = True
@@ -124,12 +123,10 @@ class Trial(Pico):
                 line += self.run(_MEASURE)
         for found in _HEAP.finditer(line):
             self._outcome.heap = int(found[1]), int(found[2])
-        self._print(_HEAP.sub("", line))
+        return _HEAP.sub("", line)
 
     def _print(self, text: str) -> None:
         """Show the program's output, with a traceback's line numbers put right."""
         text = self._place.sub(lambda found: f"{found[1]}{int(found[2]) - 1}", text)
-        self._printed = (self._printed + text)[-_KEPT:]
-        if self._outcome.first_line is None and text.strip() and not self._outcome.seconds:
-            self._outcome.first_line = self._seconds()
+        self._outcome.failed |= bool(_FAILURE.search(text))
         self._show(text)
