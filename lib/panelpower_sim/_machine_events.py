@@ -1,6 +1,6 @@
 """Timers and pin interrupts, whose callbacks run between the calls of a program; and sleep."""
 
-from ._machine_pins import Pin, resolve
+from ._machine_pins import Pin, held_pins, resolve
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from .bench import Bench
     from .net import Net
     from .records import Ticker
+
+DEEP_SLEEP_MS = 10  # as much of one as is acted out, which is enough for a model to notice
 
 
 class Scheduler:
@@ -98,6 +100,22 @@ def light_sleep(bench: "Bench", wait: "Callable[[], object]") -> None:
         for net, frequency, duty, level in stopped:
             if (net.frequency, net.driven) == (0, level):  # or a callback has set it since
                 net.pwm(frequency, duty)
+
+
+def release_pins(bench: "Bench") -> None:
+    """Let go of every pin, but for those that an ESP32 was told to hold."""
+    bench._handy.pop("timers", None)
+    for net in bench.nets.values():
+        if net.id not in held_pins(bench):
+            net._mode = Pin.IN
+            net.release()
+
+
+def deep_sleep(bench: "Bench") -> None:
+    """Show the chips the start of a deep sleep."""
+    bench.stop_callbacks()
+    release_pins(bench)
+    bench.advance(ms=DEEP_SLEEP_MS)
 
 
 class Timer:

@@ -132,6 +132,7 @@ class PWM:
         self,
         dest: "Any",
         hertz: int | None = None,
+        ten_bits: int | None = None,
         *,
         freq: int | None = None,
         duty: int | None = None,
@@ -152,10 +153,8 @@ class PWM:
             from ._ledc import MachineTimers
 
             self._timers = bench._handy.setdefault("timers", MachineTimers(bench._mcu.timers))
-        _refuse_on_rp2(bench, hertz)
-        self.init(
-            freq=hertz if freq is None else freq, duty=duty, duty_u16=duty_u16, duty_ns=duty_ns
-        )
+        duty = ten_bits if duty is None else duty
+        self.init(hertz, freq=freq, duty=duty, duty_u16=duty_u16, duty_ns=duty_ns)
         self._net._owner = bench._pwms[self._net.id] = self  # only making one takes the pin
         self._run()
 

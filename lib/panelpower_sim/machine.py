@@ -1,8 +1,8 @@
 """The stand-in for MicroPython's `machine`: `sys.modules["machine"] = bench.machine`."""
 
+from . import _machine_events as _events
 from ._machine_buses import I2C, SPI, SoftI2C, SoftSPI
 from ._machine_events import Timer, disable_irq, enable_irq
-from ._machine_events import light_sleep as _light_sleep
 from ._machine_pins import PWM, Pin
 from ._machine_pins import held_pins as _held_pins
 from ._machine_pins import net_of as _net_of
@@ -67,7 +67,7 @@ def idle() -> None:
 
 def lightsleep(ms: int = 1) -> None:
     bench = _resolve(None)
-    _light_sleep(bench, lambda: bench.advance(ms=ms))
+    _events.light_sleep(bench, lambda: bench.advance(ms=ms))
 
 
 def soft_reset() -> None:
@@ -81,15 +81,16 @@ def soft_reset() -> None:
 def reset() -> None:
     """End the program, with every pin released."""
     _held_pins(_resolve(None)).clear()
-    deepsleep()
+    _events.release_pins(_resolve(None))
+    raise SystemExit
 
 
 def deepsleep(ms: int = 0) -> None:
     """End the program, with every pin released but those that an ESP32 was told to hold."""
     bench = _resolve(None)
-    bench._handy.pop("timers", None)
-    for net in bench.nets.values():
-        if net.id not in _held_pins(bench):
-            net._mode = Pin.IN
-            net.release()
+    if bench.mcu.startswith("rp2"):  # there it is a light sleep, and then a reset
+        bench.stop_callbacks()
+        lightsleep(_events.DEEP_SLEEP_MS)
+        reset()
+    _events.deep_sleep(bench)
     raise SystemExit

@@ -13,7 +13,7 @@ from panelpower_tools.cli import main
 from panelpower_tools.running import virtual
 from panelpower_tools.simulate.firmware import Firmware
 from panelpower_tools.testing.board import VirtualBoard
-from support.deploying import shipped, write
+from support.deploying import board_file, shipped, write
 
 SLEEPS = {
     "circuitpython": "import alarm, time\nalarm.light_sleep_until_alarms("
@@ -66,6 +66,39 @@ def test_after_a_light_sleep_in_standby_the_lamps_light_again(run, runtime):
 @pytest.mark.parametrize("runtime", SLEEPS)
 def test_sleeping_with_lamps_lit_breaks_a_rule(run, runtime):
     assert "[sel-stopped]" in run(LIT + SLEEPS[runtime], "--runtime", runtime, status=1)
+
+
+DEEP = "import machine\nmachine.deepsleep(60_000)"
+UNTIL_ALARMS = "import alarm\nalarm.exit_and_deep_sleep_until_alarms()"
+HELD = "import machine\nmachine.Pin(32, hold=True)\n"
+
+
+@pytest.mark.breaks_rules
+@pytest.mark.parametrize(
+    ("board", "pins", "sleep", "stays_lit"),
+    [
+        pytest.param("pico", {"EN": 12}, DEEP, True, id="an RP2 keeps its pins driven"),
+        pytest.param("esp32", {"EN": 32}, DEEP, False, id="an ESP32 lets EN fall"),
+        pytest.param("esp32", {"EN": 32}, HELD + DEEP, True, id="EN is held"),
+        pytest.param("esp32", {}, DEEP, True, id="EN is tied high"),
+        pytest.param("pico", {"EN": 12}, UNTIL_ALARMS, False, id="CircuitPython lets EN fall"),
+        pytest.param("pico", {}, UNTIL_ALARMS, True, id="CircuitPython with EN tied high"),
+    ],
+)
+def test_so_does_a_deep_sleep_that_leaves_them_lit(run, tmp_path, board, pins, sleep, stays_lit):
+    board = shipped(board, only=["keypad"])
+    board["chips"]["keypad"]["pins"] = pins | {"SEL": 18}
+    runtime = "circuitpython" if sleep == UNTIL_ALARMS else "micropython"
+    options = "--board", board_file(tmp_path, board), "--runtime", runtime
+    assert ("[sel-stopped]" in run(LIT + sleep, *options, status=int(stays_lit))) == stays_lit
+    assert run(LIT + "rig.standby()\n" + sleep, *options) == ""
+
+
+def test_an_alarm_can_be_set_by_the_calendar(run):
+    program = SLEEPS["circuitpython"].replace(
+        "monotonic_time=time.monotonic", "epoch_time=time.time"
+    )
+    assert run(program + "print(round(time.monotonic()))") == "60\n"
 
 
 @pytest.mark.parametrize(("edge", "held_first"), [(False, False), (True, True)])
@@ -155,6 +188,15 @@ print(os.stat("/a.txt")[6], os.listdir(), os.listdir("/fonts"))
     )
 
 
+def test_a_folder_beside_the_program_comes_before_this_computers(run):
+    assert run("import os\nprint(os.listdir('/lib'))", files={"lib/a.py": ""}) == "['a.py']\n"
+
+
+def test_temporary_files_stay_out_of_the_project(run):
+    program = "from tempfile import *\nwith TemporaryDirectory() as d: TemporaryFile(dir=d).close()"
+    assert run(program, files={"tmp/a": ""}) == ""
+
+
 def test_a_program_writes_to_the_current_folder(run, project):
     program = """\
 import os
@@ -171,9 +213,9 @@ def test_esp32s_own_keywords(run):
     program = """\
 from machine import PWM, Pin
 Pin(18, Pin.OUT, value=1, hold=True)
-print(PWM(Pin(19), 1000, duty=512).duty())
+print(PWM(Pin(19), 1000, duty=512).duty(), PWM(Pin(23), 1000, 256).duty())
 """
-    assert run(program, "--board", "esp32") == "512\n"
+    assert run(program, "--board", "esp32") == "512 256\n"
 
 
 @pytest.mark.parametrize(
@@ -190,16 +232,36 @@ print(PWM(Pin(19), 1000, duty=512).duty())
         "import supervisor; supervisor.reload()",
         "import microcontroller; microcontroller.cpu.temperature",
         "from alarm import touch",
+        "import alarm.touch",
+        "import usb_hid",
+        "import onewireio",
+        "import board, busio; busio.UART(board.GP0, board.GP1)",
+        "import supervisor; supervisor.runtime.usb_connected",
+        "import os; os.ilistdir()",
+        "import asyncio; asyncio.ThreadSafeFlag()",
+        "import machine; machine.Pin.DRIVE_0",
+        "import machine; machine.ADC(26).read_uv()",
+        "import machine; machine.PWM(machine.Pin(1), invert=True)",
+        "import keypad; keypad.Keys([], value_when_pressed=False, debounce_threshold=2)",
     ],
 )
 def test_what_is_not_simulated_says_so(run, line):
     assert "is not simulated" in run(line, status=1).splitlines()[-1]
 
 
+def test_it_says_so_in_a_test_too(started):
+    with (
+        pytest.raises(AttributeError, match="is not simulated"),
+        started("import machine\nmachine.Pin.ALT"),
+    ):
+        pass
+
+
 def test_a_program_can_still_ask_what_is_there(run):
     program = "import gc\ntry: import wifi\nexcept ImportError: print(hasattr(gc, 'mem_free'))"
     assert run(program) == "False\n"
     assert "No module named 'helpr'" in run("import helpr", status=1)
+    assert "simulated" not in run("'Pin'.on()", status=1)
 
 
 def test_a_sensor_shares_the_bus_with_its_own_library(run):
@@ -226,8 +288,8 @@ def test_a_sensor_needs_a_place(run):
     assert "no I2C bus 'spi'" in run("", "--sensor", "spi:0x23", status=1)
 
 
-def uf2(family=0xE48BFF56):
-    header = b"UF2\nWQ]\x9e" + struct.pack("<6I", 0, 0x1000_0000, 256, 0, 1, family)
+def uf2(family=0xE48BFF56, blocks=1):
+    header = b"UF2\nWQ]\x9e" + struct.pack("<6I", 0, 0x1000_0000, 256, 0, blocks, family)
     return (header + b"MicroPython").ljust(512, b"\0")
 
 
@@ -236,6 +298,7 @@ def uf2(family=0xE48BFF56):
     [
         (None, (), "cannot read"),
         (b"text", (), "not a whole .uf2"),
+        (uf2(blocks=2), (), "not a whole .uf2"),  # a download that stopped between two blocks
         (uf2(0xE48BFF59), (), "not a .uf2 file for the Raspberry Pi Pico"),
         (uf2(), ("--board", "esp32"), "only an RP2040 can be emulated"),
         (uf2(), ("--live",), "not with --emulate"),

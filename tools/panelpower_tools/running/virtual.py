@@ -17,7 +17,7 @@ from ..check import require_valid
 from ..errors import ToolError
 from ..simulate.alarm import Alarm, Halted, TimeUp
 from ..simulate.firmware import Firmware
-from ..simulate.runtime import RUNTIMES, Runtime, board_runtime
+from ..simulate.runtime import RUNTIMES, Runtime, as_a_program, board_runtime
 from . import Script, sensors
 
 
@@ -128,7 +128,8 @@ def execute(script: Script, bench: Bench, seconds: float | None = None) -> int:
         code = firmware.compile(script.source, script.path, vars(main))
         own, sys.modules["__main__"] = sys.modules["__main__"], main
         try:
-            exec(code, vars(main))
+            with as_a_program(bench):
+                exec(code, vars(main))
         except SystemExit as stop:
             return exit_status(stop.code)
         except TimeUp:

@@ -14,7 +14,7 @@ _open, _stat, _listdir = builtins.open, os.stat, os.listdir
 def find_files_in(folder: Path, patch: Patches) -> None:
     """Make the board's root the current folder, with the program's `folder` behind it.
 
-    A path that works on this computer keeps its meaning, since tests call the same functions.
+    A path that is in neither means what it does on this computer, since tests use these too.
     """
 
     def to_read(path: Any) -> Any:
@@ -23,6 +23,8 @@ def find_files_in(folder: Path, patch: Patches) -> None:
     def to_change(path: Any) -> Any:
         if isinstance(path, str) and os.path.dirname(path) in ("", "/"):
             return path.lstrip("/")
+        if isinstance(path, str) and os.path.dirname(path) == "/tmp":  # `tempfile` is at work
+            return path
         return _first_that_is_there(path, folder, os.path.dirname)
 
     def open_file(file: Any, mode: str = "r", *arguments: Any, **options: Any) -> Any:
@@ -56,7 +58,7 @@ def _first_that_is_there(path: Any, folder: Path, needed: Callable[[str], str]) 
     """The first meaning of `path` for which what is `needed` exists; or else `path`."""
     if isinstance(path, str) and path:
         name = path.lstrip("/")
-        for place in (path, name, str(folder / name)):
+        for place in (name, str(folder / name), path):
             try:
                 _stat(needed(place))
             except (OSError, ValueError):

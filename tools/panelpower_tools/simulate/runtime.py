@@ -4,21 +4,23 @@ import asyncio
 import builtins
 import gc
 import importlib.util
+import os
 import sys
 import time
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from types import ModuleType, SimpleNamespace
+from types import ModuleType
 from typing import Self, TextIO
 
 import micropython
 
 from panelpower_sim import Bench
+from panelpower_sim._machine_events import deep_sleep
 
 from ..built_in import MODULES, U_MODULES
 from . import simulated, under_machine
-from ._gaps import explain_gaps, missing_module, require_names
+from ._gaps import explain_error, explain_gaps, missing_module, refusing, require_names
 from ._identity import board_sys
 from ._patch import Patches
 from .clock import calendar_time
@@ -35,6 +37,7 @@ _CIRCUITPYTHON_ONLY = (
 _MICROPYTHON_ONLY = frozenset(("machine", *("u" + name for name in U_MODULES)))
 # These, and Adafruit's libraries, try such imports only to learn which runtime they are on.
 _PORTABLE = ("panelpower", "jled", *_CIRCUITPYTHON_ONLY)
+_ONLY_FOR_REAL_HARDWARE = ("onewireio", "usb_hid")  # Blinka has them, but not on a bench
 _SLEEP_MEMORY_BYTES = 256  # a Pico's
 
 
@@ -93,6 +96,8 @@ class Runtime(Patches):
         try:
             module = self._import(name, globals, locals, fromlist, level)
         except (ModuleNotFoundError, NotImplementedError):  # the second is Blinka's way to say it
+            if name == "alarm.touch" or top in _ONLY_FOR_REAL_HARDWARE:
+                raise missing_module(name) from None
             if top not in sys.modules and self._is_built_in(top):
                 raise missing_module(top) from None
             raise
@@ -133,6 +138,18 @@ def board_runtime(bench: Bench, name: str | None = None) -> Iterator[Runtime]:
         yield runtime
 
 
+@contextmanager
+def as_a_program(bench: Bench) -> Iterator[None]:
+    """Around the user's program: begin a deep sleep that it asks for, and explain its errors."""
+    try:
+        yield
+    except alarm.DeepSleepRequest:
+        deep_sleep(bench)
+    except (AttributeError, TypeError) as error:
+        explain_error(error)
+        raise
+
+
 def _add_functions(patch: Patches) -> None:
     """Add the functions that boards have in `sys`, `time` and `micropython`."""
 
@@ -145,8 +162,8 @@ def _add_functions(patch: Patches) -> None:
     # No callback here runs in a hard interrupt, so none needs to put its work off.
     patch.attribute(micropython, "schedule", lambda function, argument: function(argument))
     patch.attribute(micropython, "alloc_emergency_exception_buf", lambda size: None)
-    explain_gaps(patch, gc, "gc")
-    explain_gaps(patch, micropython, "micropython")
+    for module in (asyncio, gc, micropython, os):
+        explain_gaps(patch, module, module.__name__)
 
 
 def _add_asyncio(patch: Patches) -> None:
@@ -168,11 +185,13 @@ def _add_asyncio(patch: Patches) -> None:
 
 def _add_circuitpython(patch: Patches, bench: Bench) -> None:
     """Add the modules and names of CircuitPython that Blinka lacks."""
-    supervisor = ModuleType("supervisor")
-    vars(supervisor).update(
-        ticks_ms=vars(time)["ticks_ms"],
-        runtime=SimpleNamespace(autoreload=True, serial_connected=True, serial_bytes_available=0),
-    )
+    supervisor, runtime = ModuleType("supervisor"), ModuleType("runtime")
+    vars(supervisor).update(ticks_ms=vars(time)["ticks_ms"], runtime=runtime)
+    vars(runtime).update(autoreload=True, serial_connected=True, serial_bytes_available=0)
+    explain_gaps(patch, runtime, "supervisor.runtime")
+    for name in _ONLY_FOR_REAL_HARDWARE:
+        patch.item(sys.modules, name, None)
+    patch.attribute(sys.modules["busio"].UART, "__init__", refusing("busio.UART"))
     patch.item(sys.modules, "supervisor", supervisor)
     patch.item(sys.modules, "analogio", analogio)
     put_on_virtual_time(patch)  # if a test file has imported it

@@ -7,6 +7,7 @@ from panelpower_sim import Bench
 
 from ..simulate.alarm import Alarm, Halted, TimeUp
 from ..simulate.clock import follow_in_this_thread
+from ..simulate.runtime import as_a_program
 
 
 class Program:
@@ -66,7 +67,8 @@ class Program:
         follow_in_this_thread(self._bench)
         self._its_turn.acquire()
         try:
-            self._body()
+            with as_a_program(self._bench):
+                self._body()
         except (TimeUp, Halted):
             pass
         except SystemExit as stop:

@@ -1,10 +1,13 @@
 """CircuitPython's `alarm`."""
 
 import math
+import time as clock
+from collections.abc import Iterable
 from types import ModuleType
 from typing import Any, NoReturn
 
 from panelpower_sim._machine_events import light_sleep
+from panelpower_sim._machine_pins import held_pins
 
 from ..clock import current_bench
 
@@ -15,8 +18,18 @@ wake_alarm: object = None
 sleep_memory = bytearray()
 
 
+class DeepSleepRequest(SystemExit):
+    """Whatever runs the program begins the sleep, once this has left its `with` blocks."""
+
+
 class TimeAlarm:
-    def __init__(self, *, monotonic_time: float) -> None:
+    def __init__(
+        self, *, monotonic_time: float | None = None, epoch_time: float | None = None
+    ) -> None:
+        if epoch_time is not None and monotonic_time is None:
+            monotonic_time = clock.monotonic() + epoch_time - clock.time()
+        elif monotonic_time is None or epoch_time is not None:
+            raise ValueError("Supply one of monotonic_time or epoch_time")
         self.monotonic_time = monotonic_time
 
     def _wait_us(self) -> int:
@@ -71,9 +84,12 @@ def light_sleep_until_alarms(*alarms: TimeAlarm | PinAlarm) -> object:
     return wake_alarm
 
 
-def exit_and_deep_sleep_until_alarms(*alarms: object, preserve_dios: object = ()) -> NoReturn:
+def exit_and_deep_sleep_until_alarms(
+    *alarms: object, preserve_dios: Iterable[Any] = ()
+) -> NoReturn:
     """End the program. As on a board, its `with` and `finally` blocks run first."""
-    raise SystemExit
+    held_pins(current_bench()).update(dio._pin.id for dio in preserve_dios)
+    raise DeepSleepRequest
 
 
 time, pin = ModuleType("alarm.time"), ModuleType("alarm.pin")
