@@ -66,13 +66,14 @@ def test_a_frame_buffer_fits_after_an_e_paper_rig_is_loaded(attempt):
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("row", PROGRAMS)
-def test_the_free_heap_is_as_the_table_says(attempt, runtime, row):
+def test_the_heap_is_as_the_table_says(attempt, runtime, row):
     page = (paths.LIB.parent / "docs" / "deploy.md").read_text(encoding="utf-8")
     cells = re.search(rf"^\| {row} \|(.*)\|", page, re.M)[1].split("|")
-    said = int(cells[0 if runtime == "micropython" else 3])
+    said = [int(cell) for cell in (cells[:2] if runtime == "micropython" else cells[3:5])]
     status, printed = attempt(*PROGRAMS[row])
     assert status == 0, printed
-    assert float(re.search(r"free heap +(\S+)", printed)[1]) == pytest.approx(said, abs=10), printed
+    found = re.findall(r"(?:free heap|largest free block) +(\S+)", printed)
+    assert list(map(float, found)) == pytest.approx(said, abs=10), printed
 
 
 @pytest.mark.exhaustive
