@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ..basic._chip import number
+from ..basic._chip import Chip, number
 from ..basic._levels import Levels, sequence
 from .driver import Driver
 
@@ -15,6 +15,10 @@ class Channels(Driver, Levels):
     """A driver with one integer level a channel. It is indexed and sliced as a list is."""
 
     ganged = False  # of the protocol: all channels must have the same level for now
+
+    if TYPE_CHECKING:
+
+        def _show(self, index: int | None = None) -> None: ...
 
     def __getitem__(self, index: "Any") -> "Any":
         if type(index) is int and 0 <= index < len(self._levels):
@@ -46,3 +50,23 @@ class Channels(Driver, Levels):
         except (TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else IndexError
         raise kind("%s: a channel must be 0 to %d, not %r" % (self.label, count - 1, index))
+
+    def _configure(self, settings: "Any") -> None:
+        if sum(settings.get(name) is not None for name in ("levels", "brightness", "voltages")) > 1:
+            raise ValueError(self.label + ": give only one of levels, brightness and voltages")
+        Chip._configure(self, settings)
+
+    def _update(self, index: int | None = None) -> None:
+        """Send the levels, now or as soon as the step that was interrupted has ended."""
+        if self._link.busy:
+            self.defer(Channels._update)
+        else:
+            self._run(self.__class__._show, index)
+
+    def _runs_on(self) -> bool:
+        """For `on()` while on: send everything, and say whether it needs no new start."""
+        if self._pwm:
+            self._pwm.before_on()
+        self._show()
+        self._refresh()
+        return True

@@ -52,7 +52,8 @@ class Driver(_Base):
     """The base of every guarded driver. A public call reaches the chip only through `_run`.
 
     A chip's class states the facts that are named in capitals here, and supplies the step
-    `_refresh`, which sends what the chip may not hold and switches nothing on.
+    `_refresh`, which sends what the chip may not hold and switches nothing on. `Channels` or
+    `Readable` supplies `_runs_on`.
 
     Only a chip that needs them has these, so shared code asks for them with a default:
 
@@ -89,8 +90,8 @@ class Driver(_Base):
         FAULTS: str  # empty for a chip that cannot be read
         STATUS: str  # the properties in status()
 
-        def _show(self, index: int | None = None) -> None: ...
         def _refresh(self) -> None: ...
+        def _runs_on(self) -> bool: ...
 
     else:
         is_on = Chip.is_on
@@ -264,13 +265,6 @@ class Driver(_Base):
         """The `off()` that a callback has left owing."""
         self._run(type(self)._off)
 
-    def _update(self, index: int | None = None) -> None:
-        """Send the levels, now or as soon as the step that was interrupted has ended."""
-        if self._link.busy:
-            self.defer(Driver._update)
-        else:
-            self._run(self.__class__._show, index)
-
     def _recover(self, error: BaseException, args: tuple) -> object:
         """Count a failed transfer, and try to get it through. True if that worked."""
         if type(error) is BusError:
@@ -296,11 +290,6 @@ class Driver(_Base):
 
         self._own_pins = self._own_pins or OwnPins()
         return self._own_pins.add(pin, kind)
-
-    def _configure(self, settings: "Any") -> None:
-        if sum(settings.get(name) is not None for name in ("levels", "brightness", "voltages")) > 1:
-            raise ValueError(self.label + ": give only one of levels, brightness and voltages")
-        Chip._configure(self, settings)
 
     def _open(self, link: "Any") -> None:
         """Open the driver's own pins, and give the link what the guard keeps in it."""
@@ -340,14 +329,6 @@ class Driver(_Base):
         except BaseException:
             self._give_up()
             raise
-
-    def _runs_on(self) -> bool:
-        """For `on()` while on: send everything, and say whether it needs no new start."""
-        if self._pwm:
-            self._pwm.before_on()
-        self._show()
-        self._refresh()
-        return True
 
     def _advance(self) -> None:
         """Run `_power_up` from its start, or from the wait that has ended, to its next wait."""

@@ -6,7 +6,7 @@ from ..basic._chip import ON, RISING, STOPPING, drive
 from ..basic._registers import ALL, RegisterChip
 from ..errors import StateError
 from .driver import STANDBY, SWITCHED_OFF, Driver, attempt
-from .registers import CheckedRegisters, set_of
+from .registers import CheckedRegisters
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -83,10 +83,7 @@ class Readable(_Base):
         self._run(lambda self: self.is_on or self._cut())
 
     def _open(self, link: "Any") -> None:
-        """Tell the link which registers and bits to compare."""
-        link.kept, link.enable = self.KEPT, self.ENABLE
-        link.block = self.BLOCK[0], bytearray(self.BLOCK[1])
-        link.compared = set_of(*[index for index, mask in enumerate(self.KEPT) if mask])
+        link.watch(self.KEPT, self.ENABLE, self.BLOCK)
         Driver._open(self, link)
 
     def _update(self, index: int | None = None) -> None:

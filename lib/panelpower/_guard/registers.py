@@ -13,24 +13,26 @@ def set_of(*registers: int) -> int:
 
 
 class CheckedRegisters(Registers):
-    lost = False  # it holds what no write of ours explains, and is not yet restored
-    raised = 0  # the enable bits that it was seen to hold at our request
-
-    # The driver gives it these
-    compared = 0  # the registers that are read back
-    kept: bytes  # by register, the bits that hold what was written
-    enable: "tuple[int, int]"
-    block: "tuple[int, bytearray]"  # the first register that a burst reads, and room for all
+    # The guard gives it these
     disturbances: int
     ride_out_ms: int
     patient: bool
     pause: object
 
+    def watch(self, kept: bytes, enable: "tuple[int, int]", block: "tuple[int, int]") -> None:
+        """Take the facts of the chip that `Readable` names KEPT, ENABLE and BLOCK."""
+        self.kept = kept
+        self.enable = enable
+        self.block = block[0], bytearray(block[1])
+        self.compared = set_of(*[index for index, mask in enumerate(kept) if mask])  # by a look
+        self.lost = False  # it holds what no write of ours explains, and is not yet restored
+        self.raised = 0  # the enable bits that it was seen to hold at our request
+
     def read(self, register: int, mask: int = 0xFF) -> int:  # type: ignore[override]
         """The bits that three of five reads show. Three that agree will do, or two that are 0."""
         once = twice = thrice = 0
         for count in range(5):
-            value = self.sample(register, mask)
+            value = Registers.sample(self, register, mask)
             thrice |= twice & value
             twice |= once & value
             once |= value
@@ -85,7 +87,7 @@ class CheckedRegisters(Registers):
             if 0 <= register - first < count:
                 value = data[register - first] & mask
             else:
-                value = self.sample(register, mask)
+                value = Registers.sample(self, register, mask)
             if value != held[register]:
                 value = self.read(register, mask)
                 if value == held[register]:

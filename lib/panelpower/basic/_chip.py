@@ -86,7 +86,6 @@ class Device:
 
     stale = True  # the chip may not hold what it was last sent
     recover: "Any" = None  # is given a failure and the arguments; true if it sent them after all
-    _busio: "Any" = None
 
     def __init__(self, bus: "Any", address: int, label: str) -> None:
         if not hasattr(bus, "writeto"):
@@ -94,6 +93,7 @@ class Device:
         self.bus = bus
         self.address = address
         self.label = label
+        self._busio: Any = None
         if hasattr(bus, "try_lock"):
             from adafruit_bus_device.i2c_device import I2CDevice
 

@@ -29,15 +29,17 @@ def choice(label: str, name: str, value: "Any", options: "Sequence[Any]") -> int
 
 
 class Registers(Device):
-    """`image` is what the chip should hold, and `held` what it does hold, or -1 if unknown."""
+    """`image` is what the chip should hold, and `held` what it does hold, or -1 if unknown.
 
-    can_burst = False
-    written = 0  # the registers that a write may have changed, until a guard clears this
+    Transfers name their class, since a board takes as long to find an inherited method as to read.
+    """
 
     def __init__(self, bus: "Any", address: int, label: str, image: bytearray) -> None:
         Device.__init__(self, bus, address, label)
         self.image = image
         self.held = [0] * len(image)
+        self.can_burst = False
+        self.written = 0  # the registers that a write may have changed, until a guard clears this
         self._pointer = bytearray(1)  # Linux's PureIO takes no view for this
         # A view for each length, because slicing allocates.
         data = memoryview(bytearray(10))
@@ -73,7 +75,7 @@ class Registers(Device):
             data[1] = held[register] = value
             for index in range(register + 1, last + 1):
                 data[index - register + 1] = held[index] = image[index]
-            self.transfer(data)
+            Device.transfer(self, data)
         except BaseException:
             self.forget(register, last)
             raise
@@ -84,15 +86,13 @@ class Registers(Device):
         """The bits `mask` of a register. A wider mask reads two bytes, and `reply` its length."""
         reply = reply or self._views[1 + (mask > 0xFF)]
         self._pointer[0] = register
-        # MicroPython can return from a refused read with the buffer untouched. A byte that
-        # keeps two different marks was never read.
-        for value in b"\xa5\x5a":
-            reply[0] = value
-            self.transfer(self._pointer, reply)
-            if reply[0] != value:
-                break
-        else:
-            self.fail(OSError("nothing was read"))
+        reply[0] = 0xA5
+        Device.transfer(self, self._pointer, reply)
+        if reply[0] == 0xA5:  # MicroPython can return from a refused read with the buffer untouched
+            reply[0] = 0x5A
+            Device.transfer(self, self._pointer, reply)
+            if reply[0] == 0x5A:
+                self.fail(OSError("nothing was read"))
         return (reply[0] << 8 | reply[1] if mask > 0xFF else reply[0]) & mask
 
     read = sample  # for what a wrong bit must not falsify, since a guard takes a vote on it
@@ -138,7 +138,8 @@ class RegisterChip(Chip):
 
     def _names(self, bits: int) -> "tuple[str, ...]":
         """The names of the faults in these bits."""
-        return tuple([name for bit, name in enumerate(self.FAULTS.split(",")) if bits >> bit & 1])
+        names = self.FAULTS.split(",") if bits else ()  # splitting takes as long as ten transfers
+        return tuple([name for bit, name in enumerate(names) if bits >> bit & 1])
 
     def _require_none(self, bits: int) -> None:
         """Raise for those of these faults with which it does not run."""

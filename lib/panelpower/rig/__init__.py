@@ -42,7 +42,7 @@ class Rig:
         self._names: list[str] = []  # both in the order that they come up
         self._chips: list[Any] = []
         self._rising = _NEVER_STARTED
-        self._off_count = 0  # of all the chips, as switching on began
+        self._off_counts: list[int] = []  # of the chips, as switching on began
         for name, chip in chips:
             self._names.append(name)
             self._chips.append(chip)
@@ -176,21 +176,18 @@ class Rig:
 
     def _begin(self) -> None:
         """Start a power-up, unless this call has interrupted one of the drivers."""
-        off_count = self._count_offs()
+        off_counts = self._count_offs()
         self._require_claims()
         if self._rising == _ENDING:
             raise StateError("the rig is in use by the deinit() that this call interrupted")
         for chip in self._chips:
             if chip.defer(None):
                 raise StateError(chip.label + ": in use by the code that this call interrupted")
-        self._off_count, self._rising = off_count, _BEGINNING
+        self._off_counts, self._rising = off_counts, _BEGINNING
 
-    def _count_offs(self) -> int:
-        """How often `off()` has been called, over all the chips."""
-        count = 0
-        for chip in self._chips:
-            count += chip.off_count
-        return count
+    def _count_offs(self) -> list[int]:
+        """How often each chip's `off()` has been called."""
+        return [chip.off_count for chip in self._chips]
 
     def _advance(self, wait: bool) -> bool:
         """Go on with switching on, to its end if `wait`. True once that is reached."""
@@ -198,19 +195,17 @@ class Rig:
         chips, index = self._chips, max(self._rising, _BEGINNING)
         try:
             while index < len(chips):
-                is_up = index < 0 or chips[index].poll_on()
-                index += is_up
-                # Read before the check, so that an off() just after it is not lost.
-                off_count = index < len(chips) and chips[index].off_count
-                if self._count_offs() != self._off_count:
+                is_up = index == _BEGINNING or chips[index].poll_on()
+                if self._count_offs() != self._off_counts:
                     raise StateError("the rig was switched off meanwhile")
-                self._rising = index
-                if is_up and index < len(chips):
-                    chips[index].start_unless_off(off_count)
-                elif not is_up:
-                    if not wait:
-                        return False
+                if is_up:
+                    self._rising = index = index + 1
+                    if index < len(chips):
+                        chips[index].start_unless_off(self._off_counts[index])
+                elif wait:
                     chips[index].clock.sleep_ms(_NAP_MS)
+                else:
+                    return False
         except BaseException:
             try:
                 self.off()
