@@ -26,13 +26,13 @@ class Watched:
         self.events = []
         self.monitor = Monitor(self.rig, self.events.append, **settings)
 
-    def run(self, ms):
+    def run(self, ms, longest_poll_ms=25):
         """Poll for a while, and return what was reported."""
         end = self.bench.now_us + ms * 1000
         while self.bench.now_us < end:
             start = self.bench.now_us
             self.monitor.poll()
-            assert self.bench.now_us - start < 60_000  # a dead bus costs 6 ms for each off()
+            assert self.bench.now_us - start < longest_poll_ms * 1000  # none waits for a chip
             self.bench.advance(ms=10)
         told = [f"{event.chip} {event.kind}: {event.what}" for event in self.events]
         self.events.clear()
@@ -133,7 +133,7 @@ def test_one_disturbed_transfer_is_no_fault(lab):
 def test_a_dead_bus_is_met_with_the_pins_and_mended_later(lab):
     watched = Watched(lab)
     lab.bench.fail("dead")
-    told = watched.run(1500)
+    told = watched.run(1500, 50)  # each of four chips' off() outlasts a passing silence first
     assert told[:2] == ["epaper fault: no answer", "epaper action: switched off all that answers"]
     assert (len(told), watched.lit) == (len(set(told)), [])
     lab.bench.mend()

@@ -179,7 +179,7 @@ def test_a_neighbour_holds_the_lock(lab, kind):
     start = lab.bench.now_us
     with pytest.raises(BusError, match=rf"{kind}.*lock never released"):
         chip.off()
-    assert lab.bench.now_us - start < 800_000  # seven tries
+    assert lab.bench.now_us - start < 250_000
     assert (model.wire.held, model.energized) == (True, kind == "EL5525")
     model.wire.hold_lock(0)
     chip.off()

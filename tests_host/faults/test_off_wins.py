@@ -6,6 +6,7 @@ and `test_every_allocation.py` a full heap.
 
 import asyncio
 from contextlib import suppress
+from types import SimpleNamespace
 
 import pytest
 
@@ -203,6 +204,25 @@ def test_switching_off_outlasts_a_passing_silence(lab, kind, ending, ride_out_ms
         assert_honest(stage.rig, stage.bench)
 
 
+@either_wiring
+@pytest.mark.parametrize("ride_out_ms", [0, 8])
+@pytest.mark.parametrize("kind", READABLE)
+def test_switching_off_outlasts_a_bus_that_refuses_every_other_transfer(
+    lab, kind, ride_out_ms, pins
+):
+    stage = Stage(lab, Scene(one_chip(kind, pins) | {"ride_out_ms": ride_out_ms}, was_on=True))
+    bench = stage.bench
+
+    def refuse_the_next(transfer):
+        if any(part.data for part in transfer.segments) and not transfer.failure:
+            bench.fail("nack", chip="it")
+
+    bench.observers.append(SimpleNamespace(on_transfer=refuse_the_next, on_pin=lambda _: None))
+    bench.fail("nack", chip="it")
+    stage.perform("off()")
+    assert (stage.outputs(), stage.subject.is_on) == ({"it": None}, False)
+
+
 def test_a_rig_without_pins_goes_off_through_a_passing_silence(lab):
     board = five_chips()
     for name in ("epaper", "lamps", "keypad", "backlight"):
@@ -227,7 +247,7 @@ def test_only_switching_off_takes_a_lock_that_another_library_has_leaked(kind, e
         with suppress(BusError):
             stage.perform(ending)
         assert lit(stage.bench) == []
-        assert stage.bench.now_us - start < 1_000_000
+        assert stage.bench.now_us - start < 250_000
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "EL5525"])

@@ -47,14 +47,14 @@ def test_the_stack_has_room_to_ride_out_any_transfer(plug_in):
 
     def refuse_some(transfer):  # but never two running, which could outlast the patience
         worked = any(part.data for part in transfer.segments) and not transfer.failure
-        if worked and chance.random() < 0.25:
+        if worked and chance.random() < 0.4:
             refusals.append(pico.bench.fail("nack", chip=transfer.chips[0].name))
 
     pico.bench.observers.append(SimpleNamespace(on_transfer=refuse_some, on_pin=lambda _: None))
     pico.run("rig.on(); rig.status(); rig.backlight.current = 50; rig.backlight.measure()")
     assert pico.bench["lamps"].energized
     pico.run("rig.deinit()")
-    assert len(refusals) > 50
+    assert len(refusals) > 100
     assert not any(model.energized for model in pico.bench.models.values())
 
 

@@ -18,6 +18,8 @@ STOPPING = const(2)  # off was asked for, and the chip has not yet confirmed it
 RISING = const(3)
 ON = const(4)
 
+_LOCKED_OUT = const("bus lock never released")
+
 
 def refuse(label: str, name: str, allowed: str, value: object, is_typed: bool) -> Exception:
     """The error to raise for a bad value. It `is_typed` if its type is not the cause."""
@@ -75,7 +77,7 @@ def lock(bus: "types.Lockable") -> bool:
         sleep_ms(bus, 1)
         if bus.try_lock():
             return True
-    raise OSError("bus lock never released")
+    raise OSError(_LOCKED_OUT)
 
 
 class Device:
@@ -85,6 +87,7 @@ class Device:
     """
 
     stale = True  # the chip may not hold what it was last sent
+    locked_out = False  # its last failure was a wait for the bus's lock
     recover: "Any" = None  # is given a failure and the arguments; true if it sent them after all
 
     def __init__(self, bus: "Any", address: int, label: str) -> None:
@@ -130,6 +133,7 @@ class Device:
         """Raise for what `transfer(*args)` has met, unless `recover` gets it through."""
         self.stale = True
         if isinstance(error, (OSError, RuntimeError, ValueError)):  # as ports differ
+            self.locked_out = _LOCKED_OUT in str(error)
             error = BusError(
                 "%s: transfer failed (%s); check power and wiring" % (self.label, error)
             )
@@ -235,6 +239,8 @@ class Chip:
                 try:
                     return self._power_down()
                 except Exception:
+                    if self._link.locked_out:
+                        break  # which has taken long enough
                     sleep_ms(self._link.bus, 1)
             return self._power_down()
         except KeyboardInterrupt:

@@ -20,32 +20,35 @@ _NOBODY = const(0x7F)  # a reserved address, whose bits all leave SDA alone
 def recover(link: "Any", args: "tuple[object, ...]", is_stopping: bool, is_waking: bool) -> bool:
     """Free a stuck bus, and ride the trouble out if asked to. True if the transfer went through.
 
-    A driver that is stopping or waking its chip repeats its own transfers.
+    A driver that is waking its chip repeats its own transfers. One that is stopping repeats the
+    whole switch-off, but on a noisy bus that would never get to its end without a second try here.
     """
     bus = getattr(link.bus, "parent", link.bus)  # which a multiplexer's channel has
     try:
-        if is_stopping and hasattr(bus, "try_lock"):
-            bus.try_lock()
-            bus.unlock()  # also if another library has leaked the lock: switching off comes first
+        if is_stopping and link.locked_out:
+            bus.unlock()  # another library has leaked it, and switching off comes first
         if hasattr(bus, "writeto_then_readfrom"):
             _clock_blindly(bus)
         elif repr(bus).startswith("I2C("):
             _clock_if_stuck(bus)
     except Exception:
         pass  # the transfer's own error is the one to report
-    if is_stopping or is_waking or not (args and link.ride_out_ms and link.patient):
+    if is_waking or not (args and link.patient):
         return False
-    return _send_again(link, args)
+    if is_stopping:
+        # With a call owed, this is the step that a callback's off() has interrupted.
+        return not (link.owed or link.locked_out) and _send_again(link, args, 0)
+    return link.ride_out_ms > 0 and _send_again(link, args, link.ride_out_ms)
 
 
-def _send_again(link: "Any", args: "tuple[object, ...]") -> bool:
-    """All the tries count as one disturbance. If they are in vain, the link stays impatient."""
+def _send_again(link: "Any", args: "tuple[object, ...]", ms: int) -> bool:
+    """Try once, and on for `ms`, as one disturbance. A wait in vain leaves it impatient."""
     deadline, disturbances = Deadline(link.bus), link.disturbances
-    deadline.start(link.ride_out_ms)
+    deadline.start(ms)
     is_last = link.patient = False
     while not is_last:
         is_last = deadline.left_ms() <= 1  # so that a collection cannot use up the last try
-        deadline.clock.sleep_ms(1)
+        deadline.clock.sleep_ms(min(ms, 1))
         try:
             link.transfer(*args)
         except BusError:
@@ -53,6 +56,7 @@ def _send_again(link: "Any", args: "tuple[object, ...]") -> bool:
         else:
             link.patient = True
             return True
+    link.patient = not ms
     return False
 
 
