@@ -133,7 +133,7 @@ def test_one_disturbed_transfer_is_no_fault(lab):
 def test_a_dead_bus_is_met_with_the_pins_and_mended_later(lab):
     watched = Watched(lab)
     lab.bench.fail("dead")
-    told = watched.run(1500, 50)  # each of four chips' off() outlasts a passing silence first
+    told = watched.run(1500, 60)  # each of four chips' off() outlasts a passing silence first
     assert told[:2] == ["epaper fault: no answer", "epaper action: switched off all that answers"]
     assert (len(told), watched.lit) == (len(set(told)), [])
     lab.bench.mend()

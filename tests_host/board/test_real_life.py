@@ -65,6 +65,18 @@ def test_with_ride_out_ms_a_programs_own_calls_outlive_silence(lab, kind):
     assert lab.bench.now_us - start < 25_000
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_load_outlives_a_bus_that_refuses_one_transfer_in_twenty(kind):
+    board = board_of(it=entry(kind))
+    for seed in range(10):
+        bench = Bench(board)
+        bench.noise(seed, nack=0.05)
+        rig = panelpower.load(board, port=bench)
+        bench.mend()
+        switch_on(rig)
+        assert (lit(bench), rig.it.faults) == (["it"], ())
+
+
 def test_the_wait_ends_with_the_answer_or_at_its_deadline(lab):
     bench = lab.wire(board_of(it=entry("MAX14521E", False)) | {"wait_ms": 1000})
     bench["it"].supply_late(30)
@@ -74,7 +86,8 @@ def test_the_wait_ends_with_the_answer_or_at_its_deadline(lab):
     start = bench.now_us
     with pytest.raises(BusError, match=r"^it: MAX14521E"):
         panelpower.load()
-    assert (1_000_000 <= bench.now_us - start < 1_020_000, bench.claimed) == (True, set())
+    # The first try and the last each ride out 10 ms of silence too.
+    assert (1_000_000 <= bench.now_us - start < 1_040_000, bench.claimed) == (True, set())
 
 
 @pytest.mark.parametrize("kind", ["nack", "silence"])

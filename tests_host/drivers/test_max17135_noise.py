@@ -75,6 +75,13 @@ def test_a_wrong_bit_in_a_setting_is_mended_and_is_no_reset(pins, on, name, old,
         assert (chip.faults, state(model), chip.disturbances) == ((), wanted, count + 1)
 
 
+def test_two_wrong_reads_that_agree_are_no_fault():
+    chip, model = supply(False)
+    chip.on()
+    failures = [model.bench.fail("wrong_read", skip, mask=0x80) for skip in range(2)]  # POK
+    assert (chip.power_good, [failure.struck for failure in failures]) == (True, [True, True])
+
+
 def test_a_reset_just_after_a_setting_is_no_wrong_write():
     chip, model = supply()
     chip.vcom = -2

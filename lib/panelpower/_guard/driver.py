@@ -305,7 +305,7 @@ class Driver(_Base):
         self.off_count = 0  # now, since a new attribute may allocate
         link.owed = []
         link.pause = None  # a Deadline until which the chip must be left alone
-        link.disturbances = link.ride_out_ms = 0
+        link.disturbances = 0
         link.patient = True  # a failed transfer may be sent again
         self._deadline = Deadline(link.bus)  # of the wait that switching on or off is in
         Chip._open(self, link)

@@ -15,7 +15,6 @@ def set_of(*registers: int) -> int:
 class CheckedRegisters(Registers):
     # The guard gives it these
     disturbances: int
-    ride_out_ms: int
     patient: bool
     pause: object
 
@@ -29,14 +28,14 @@ class CheckedRegisters(Registers):
         self.raised = 0  # the enable bits that it was seen to hold at our request
 
     def read(self, register: int, mask: int = 0xFF) -> int:  # type: ignore[override]
-        """The bits that three of five reads show. Three that agree will do, or two that are 0."""
+        """The bits that three of five reads show. Three that agree will do."""
         once = twice = thrice = 0
         for count in range(5):
             value = Registers.sample(self, register, mask)
             thrice |= twice & value
             twice |= once & value
             once |= value
-            if count and once == thrice:
+            if count > 1 and once == thrice:
                 return thrice
         self.disturbances += 1
         return thrice

@@ -88,6 +88,7 @@ class Device:
 
     stale = True  # the chip may not hold what it was last sent
     locked_out = False  # its last failure was a wait for the bus's lock
+    ride_out_ms = 0  # for how long a guard's `recover` sends a failed transfer again
     recover: "Any" = None  # is given a failure and the arguments; true if it sent them after all
 
     def __init__(self, bus: "Any", address: int, label: str) -> None:

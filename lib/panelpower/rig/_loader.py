@@ -11,7 +11,7 @@ from .._guard.driver import attempt
 from .._text import printable
 from .._unload import unload
 from ..errors import BusError, ConfigError, PanelPowerError, StateError
-from ..port import ON_HOST, output
+from ..port import ON_HOST, Device, output
 from ..port._claims import Claims
 from ..port._native import native_port
 from . import Rig
@@ -236,9 +236,12 @@ def build(
         order = order_of(board)
         builder = _Builder(board, port, buses or {})
         builder.open_buses(order)
+        # Until a driver joins the rig. On a noisy bus, its constructor would never get to its end.
+        Device.ride_out_ms = _PASSING_MS
         builder.add_chips(order)
         builder.wait_for_supplies(order)
     finally:
+        Device.ride_out_ms = 0
         unload(*_RUN_ONCE.split())
     failures = builder.mishaps + [
         builder.failures[n] for n in reversed(order) if n in builder.failures
