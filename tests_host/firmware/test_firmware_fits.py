@@ -64,21 +64,31 @@ def test_a_frame_buffer_fits_after_an_e_paper_rig_is_loaded(attempt):
     assert status == 0 and "from epaper" in printed, printed
 
 
+def cells_of(row):
+    """That row's cells in the Pico's table, and in the Pico W's."""
+    page = (paths.LIB.parent / "docs" / "deploy.md").read_text(encoding="utf-8")
+    return [line.split(" | ") for line in re.findall(rf"^\| {row} \| (.*) \|", page, re.M)]
+
+
+def heap_in(printed):
+    return list(map(float, re.findall(r"(?:free heap|largest free block) +(\S+)", printed)))
+
+
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("row", PROGRAMS)
 def test_the_heap_is_as_the_table_says(attempt, runtime, row):
-    page = (paths.LIB.parent / "docs" / "deploy.md").read_text(encoding="utf-8")
-    cells = re.search(rf"^\| {row} \|(.*)\|", page, re.M)[1].split("|")
+    cells, _ = cells_of(row)
     said = [int(cell) for cell in (cells[:2] if runtime == "micropython" else cells[3:5])]
     status, printed = attempt(*PROGRAMS[row])
-    assert status == 0, printed
-    found = re.findall(r"(?:free heap|largest free block) +(\S+)", printed)
-    assert list(map(float, found)) == pytest.approx(said, abs=10), printed
+    assert (status, heap_in(printed)) == (0, pytest.approx(said, abs=10)), printed
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("row", ["Rig, MAX20444C", "Rig, five chips"])
+@pytest.mark.parametrize("row", PROGRAMS)
 def test_what_fits_in_a_pico_ws_heap(attempt, runtime, row):
+    said = cells_of(row)[1][runtime == "circuitpython"]
     status, printed = attempt(*PROGRAMS[row], LIKE_A_PICO_W)
-    fits = (runtime, row) != ("circuitpython", "Rig, five chips")
-    assert status == 0 if fits else "MemoryError" in printed, printed
+    if said == "Does not fit":
+        assert "MemoryError" in printed, printed
+    else:
+        assert (status, heap_in(printed)[0]) == (0, pytest.approx(int(said), abs=10)), printed

@@ -176,6 +176,11 @@ def test_the_runtime_names_itself(run, options, first, said):
     assert run(program + "\nsys.exit(3)", *options, files=helper, status=3) == said + "\n"
 
 
+def test_the_implementation_is_a_tuple_as_on_a_board(run):
+    program = "import machine, sys\nprint(*sys.implementation[:2], sys.implementation._mpy & 0xFF)"
+    assert run(program + "\nsys.exit(3)", status=3) == "micropython (1, 25, 0, '') 6\n"
+
+
 def test_files_beside_the_program_open_by_their_names_on_a_board(run):
     program = """\
 import os

@@ -2,11 +2,22 @@
 
 import sys
 from collections.abc import Callable
-from types import ModuleType, SimpleNamespace
+from operator import itemgetter
+from types import ModuleType
 
 from ..controllers import CONTROLLERS
 
+_MPY = 0x306  # version 6.3 of .mpy files, with no machine code
 _VERSIONS = {"micropython": (1, 25, 0, ""), "circuitpython": (9, 2, 4, "")}
+
+
+class _Implementation(tuple):
+    """On a board it is a tuple, whose items have names too."""
+
+    name = property(itemgetter(0))
+    version = property(itemgetter(1))
+    _machine = property(itemgetter(2))
+    _mpy = property(itemgetter(3))
 
 
 def board_sys(mcu: str, runtime: Callable[[], str]) -> ModuleType:
@@ -17,11 +28,9 @@ def board_sys(mcu: str, runtime: Callable[[], str]) -> ModuleType:
 
     class BoardSys(ModuleType):
         @property
-        def implementation(self) -> SimpleNamespace:
+        def implementation(self) -> _Implementation:
             name = runtime()
-            return SimpleNamespace(
-                name=name, version=_VERSIONS[name], _machine=f"Virtual board with {title}"
-            )
+            return _Implementation((name, _VERSIONS[name], f"Virtual board with {title}", _MPY))
 
         @property
         def platform(self) -> str:
