@@ -82,6 +82,18 @@ def test_two_wrong_reads_that_agree_are_no_fault():
     assert (chip.power_good, [failure.struck for failure in failures]) == (True, [True, True])
 
 
+@either_wiring
+def test_a_setting_that_failed_does_not_explain_a_reset_away(pins):
+    chip, model = supply(pins, **SETTINGS)
+    chip.on()
+    model.unplug()
+    with pytest.raises(BusError):
+        chip.vcom = -1.5
+    model.plug()
+    model.bench.advance(ms=300)
+    assert ("reset" in chip.faults, model.enabled) == (True, False)
+
+
 def test_a_reset_just_after_a_setting_is_no_wrong_write():
     chip, model = supply()
     chip.vcom = -2

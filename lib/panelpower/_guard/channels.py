@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ..basic._chip import Chip, number
+from ..basic._chip import number
 from ..basic._levels import Levels, sequence
 from .driver import Driver
 
@@ -50,11 +50,6 @@ class Channels(Driver, Levels):
         except (TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else IndexError
         raise kind("%s: a channel must be 0 to %d, not %r" % (self.label, count - 1, index))
-
-    def _configure(self, settings: "Any") -> None:
-        if sum(settings.get(name) is not None for name in ("levels", "brightness", "voltages")) > 1:
-            raise ValueError(self.label + ": give only one of levels, brightness and voltages")
-        Chip._configure(self, settings)
 
     def _update(self, index: int | None = None) -> None:
         """Send the levels, now or as soon as the step that was interrupted has ended."""

@@ -122,7 +122,8 @@ class Readable(_Base):
                 self._commit()
         except BaseException:
             is_torn = link.written != 0
-            link.written = ALL
+            if with_levels:  # whose writes were being counted apart
+                link.written = ALL
             link.stale = True
             if self._state > STOPPING:
                 self._finish_change(is_torn)

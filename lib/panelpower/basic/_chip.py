@@ -156,7 +156,9 @@ class Chip:
     if TYPE_CHECKING:
         SETTINGS: str  # the properties that are keywords too, in the order to assign them in
         label: str  # what messages call it
+        STOPS: int
 
+        def _read_faults(self) -> int: ...
         def _power_up(self) -> types.Waits: ...
         def _power_down(self) -> int: ...
         def _cut(self) -> None: ...
@@ -174,13 +176,16 @@ class Chip:
     def on(self) -> None:
         """Apply the settings and levels, switch on, and wait until the outputs are up."""
         try:
-            if self._state != ON or self.faults:
+            if self._state != ON or (self.faults and self._read_faults() & self.STOPS):
                 if self.is_on:
                     self.off()
                 self._state = RISING
                 for ms in self._power_up():
                     sleep_ms(self._link.bus, ms)
                 self._state = ON
+            elif hasattr(self, "show"):
+                self._link.stale = True  # a chip that cannot be read may have lost its levels
+                self.show()
         except BaseException:
             self._give_up()
             raise
@@ -220,6 +225,10 @@ class Chip:
 
     def _recover(self, error: BaseException, args: tuple) -> object:
         """What follows a failed transfer. `on()` and `off()` deal with their own."""
+        if hasattr(self._link.bus, "tca"):
+            # A channel of Adafruit's TCA9548A may have kept this lock, and would wait for it.
+            self._link.bus.tca.i2c.try_lock()
+            self._link.bus.tca.i2c.unlock()
         if self._state == ON:
             self._give_up()
         return False

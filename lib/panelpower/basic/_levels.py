@@ -2,14 +2,14 @@
 
 from micropython import const
 
-from ._chip import number, refuse
+from ._chip import Chip, number, refuse
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import Any
 
-    from ._chip import Chip as _Base
+    _Base = Chip
 else:
     _Base = object  # a board searches bases depth first, and would find Chip too soon
 
@@ -41,7 +41,7 @@ class Levels(_Base):
         def _update(self, index: int | None = None) -> None: ...
         def __iter__(self) -> Iterator[int]: ...
 
-    def __init__(self, count: int = 0, max_level: int = 0) -> None:
+    def __init__(self, count: int, max_level: int) -> None:
         self._levels = [0] * count
         self._max_level = max_level
         self._auto_write = True
@@ -85,10 +85,13 @@ class Levels(_Base):
                     raise TypeError
         except (TypeError, LookupError):
             values = list(map(self._checked, sequence(self.label, "levels", values, len(levels))))
-        index = 0
-        for level in values:  # enumerate() would allocate
-            levels[index] = level
-            index += 1  # noqa: SIM113
+        for _ in range(2):  # as in fill()
+            index = 0
+            for level in values:  # enumerate() would allocate
+                levels[index] = level
+                index += 1  # noqa: SIM113
+            if levels[0] == values[0]:
+                break
         self._assigned()
 
     @property
@@ -105,8 +108,11 @@ class Levels(_Base):
     def fill(self, level: int) -> None:
         """Set every channel to `level`, as one update."""
         level, levels = self._checked(level), self._levels
-        for index in range(len(levels)):
-            levels[index] = level
+        for _ in range(2):  # again if a callback has assigned them meanwhile, which mixes them
+            for index in range(len(levels)):
+                levels[index] = level
+            if levels[0] == level:
+                break
         self._assigned()
 
     def show(self) -> None:
@@ -127,6 +133,11 @@ class Levels(_Base):
             self._update(index)
         else:
             self._assigned()
+
+    def _configure(self, settings: "Any") -> None:
+        if sum(settings.get(name) is not None for name in ("levels", "brightness", "voltages")) > 1:
+            raise ValueError(self.label + ": give only one of levels, brightness and voltages")
+        Chip._configure(self, settings)
 
     def _checked(self, level: object) -> int:
         """`level` as a plain integer, if it is one from 0 to `max_level`."""

@@ -134,6 +134,8 @@ class RegisterChip(Chip):
     @property
     def faults(self) -> "tuple[str, ...]":
         """What the chip reports now, as short names. Empty when it is healthy."""
+        if self._asleep:  # a failure has left it in reset
+            self._take_over()
         return self._names(self._read_faults())
 
     def _names(self, bits: int) -> "tuple[str, ...]":
@@ -171,6 +173,8 @@ class RegisterChip(Chip):
     def _sync(self) -> None:
         """Send what differs from the image, with the enable's register last."""
         link = self._link
+        if self._state == STOPPING:
+            self._off()  # which has failed
         if link and not self._asleep:
             self._send()
             register, bits = self.ENABLE

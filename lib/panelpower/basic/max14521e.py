@@ -172,7 +172,7 @@ class MAX14521E(Levels, RegisterChip):
 
     def _levels_for(self, values: "Sequence[float]") -> list[int]:
         """The nearest levels to four voltages, within `max_voltage`."""
-        label, high = self.label, max(self._max_voltage, self._max_level * TOP_VOLTS / 31)
+        label, high = self.label, self._max_voltage
         return [
             min(self._max_level, round(number(label, "a voltage", volts, 0, high) * 31 / TOP_VOLTS))
             for volts in sequence(label, "voltages", values, 4)

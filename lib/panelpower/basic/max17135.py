@@ -254,7 +254,7 @@ class MAX17135(RegisterChip):
     def _light_vcom(self) -> None:
         """With the rails up, see that VCOM is right, and enable it."""
         self._restore()  # some chips may take VCOM only with the rails up
-        self._send()
+        self._link.flush(DVR, DVR)
         self._check()
         self._enable(0x02, self._cen)
 
@@ -291,6 +291,9 @@ class MAX17135(RegisterChip):
         return self._diode << 8
 
     def _read_faults(self) -> int:
-        # With EN high, a chip that has reset comes up again by itself, with its stored VCOM.
-        has_reset = self._is_up and self._link.read(DVR) != self._image[DVR]
+        # With EN high, a chip that has reset comes up again by itself, with its own settings.
+        has_reset = False
+        if self._is_up:
+            for register in b"\x08\x0b\x10\x11\x12\x13\x14\x15\x16\x17":  # DVR, HVINP, timing
+                has_reset |= self._link.read(register) != self._image[register]
         return self._read_rails() | has_reset << 7 | self._read_diode()
