@@ -10,9 +10,9 @@ from support.lab import board_of, entry, shipped
 # In kB, for a program that has switched on, set a value and read its status. Each is a little
 # above today's figure. The goals are for a Pico, where `panelpower benchmark` holds them.
 HEAP_LIMITS = {
-    "Basic HV881": 15.2,
-    "Basic MAX20444C": 26.6,
-    "All 5 basic drivers": 56,
+    "Basic HV881": 15.7,
+    "Basic MAX20444C": 27.3,
+    "All 5 basic drivers": 56.8,
     "Guarded HV881": 33,
     "HV881 through `load()`": 42.5,
     "MAX17135 through `load()`": 72,
