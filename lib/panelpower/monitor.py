@@ -81,10 +81,11 @@ class _Watch:
         self.faults = 0
         self.checked = now - self.interval_ms
         self.hot = now  # when its HEAT warning was last seen
-        self.stopped = now  # when it was last switched off for a retry
+        self.switched = now  # when a retry last switched it off, or had it on again
         self.state = _WATCHING
         self.retries = 0
         self.off_count = chip.off_count  # as it stands if only the monitor has switched it off
+        self.on_count = chip.on_count  # the same, for on
 
     def is_due(self, now: int) -> bool:
         chip = self.chip
@@ -104,10 +105,12 @@ class _Watch:
         chip = self.chip
         if (
             chip.off_count != self.off_count
-            or (self.state == _PAUSING and (chip.wanted or chip.left_lit))
-            or (self.state == _WATCHING and elapsed_ms(now, self.stopped) > _RECOVERED_MS)
+            or chip.on_count != self.on_count
+            or (self.state == _PAUSING and chip.left_lit)
+            or (self.state == _WATCHING and elapsed_ms(now, self.switched) > _RECOVERED_MS)
         ):
             self.off_count, self.state, self.retries = chip.off_count, _WATCHING, 0
+            self.on_count = chip.on_count
 
     def policy_for(self, faults: int) -> str:
         chip = self.chip
@@ -307,7 +310,7 @@ class Monitor:
             spared = any(chip.left_lit for chip in self._chips)
             return "switched off all but the fail-safe" if spared else "switched everything off"
         if policy == "retry":
-            watch.state, watch.stopped = _PAUSING, self._now
+            watch.state, watch.switched = _PAUSING, self._now
         return "switched off" if watch.switch_off() else "could not confirm the switch-off"
 
     def _all_off(self, spare_lit: bool) -> bool:
@@ -349,14 +352,15 @@ class Monitor:
         try:
             if watch.state == _RETRYING:
                 if chip.poll_on():
-                    watch.state = _WATCHING
+                    watch.state, watch.switched = _WATCHING, self._now
                     self._note(watch, "action", "on again")
-            elif elapsed_ms(self._now, watch.stopped) >= self._settings["retry_ms"]:
+            elif elapsed_ms(self._now, watch.switched) >= self._settings["retry_ms"]:
                 watch.state = _RETRYING
                 watch.retries += 1
                 self._note(watch, "action", "retry %d" % watch.retries)
                 if chip.FAULTS:
                     chip.unlatch()
+                watch.on_count += 1
                 chip.start_unless_off(watch.off_count)
         except PanelPowerError:
             watch.follow_program(self._now)

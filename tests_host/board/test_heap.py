@@ -16,7 +16,7 @@ HEAP_LIMITS = {
     "Guarded HV881": 33,
     "HV881 through `load()`": 42.5,
     "MAX17135 through `load()`": 72,
-    "MAX20444C through `load()`": 76.5,
+    "MAX20444C through `load()`": 77,
     "All 5 through `load()`": 127,
     "The same, with the monitor and fades": 150,
 }

@@ -416,6 +416,27 @@ def test_a_retry_brings_back_a_chip_that_fell_silent(lab, kind):
     assert watched.lit == ["it"]
 
 
+@pytest.mark.parametrize("kind", ["MAX14521E", "MAX20444C"])
+def test_a_programs_on_that_fails_ends_the_retrying(lab, kind):
+    watched = Watched(lab, board_of(it=entry(kind, False)), on_fault="retry")
+    lab.bench.fail("dead")
+    watched.run(300)
+    with pytest.raises(BusError):
+        watched.rig.it.on()
+    lab.bench.mend()
+    assert [line for line in watched.run(3000) if "retry" in line] == []
+    assert watched.lit == []
+
+
+def test_a_long_pause_is_no_recovery(lab):
+    settings = {"on_fault": "retry", "retry_ms": 60_000, "retries": 1, "interval_ms": 1000}
+    watched = Watched(lab, board_of(it=entry("MAX14521E")), **settings)
+    lab.bench["it"].power_cycle()
+    assert "it action: on again" in watched.run(63_000)
+    lab.bench["it"].power_cycle()
+    assert "it action: switched everything off" in watched.run(2000)
+
+
 def test_the_defaults(lab):
     watched = Watched(lab, board_of(it=entry("MAX14521E")), on_fault="retry")
     assert len(looks(lab, lambda: watched.run(1000))) == 10

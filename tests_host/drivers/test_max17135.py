@@ -3,6 +3,7 @@ from pytest import approx
 
 import panelpower
 from panelpower import BusError, FaultError, StateError
+from panelpower.monitor import Monitor
 from support.lab import board_of, entry
 from support.tiers import on_both_tiers
 
@@ -385,6 +386,33 @@ def test_rails_that_fall_during_a_store_are_reported(lab):
     lab.bench.every(lambda: model.inject("HVINP short"), ms=50)
     with pytest.raises(FaultError, match="HVINP short"):
         chip.store_vcom(confirm=True)
+
+
+def test_a_store_can_be_polled_after_off(lab):
+    chip, model = storing(lab)
+    chip.start_store_vcom(confirm=True)
+    chip.off()
+    assert (chip.poll_store(), model.vcom_writes) == (True, 1)
+
+
+@pytest.mark.parametrize("trouble", ["overtemperature", "reset"])
+def test_a_store_that_a_monitor_has_seen_fail_can_be_made_again(lab, trouble):
+    chip, model = storing(lab)
+    chip.vcom = -1.25
+    monitor = Monitor(chip)
+    chip.start_store_vcom(confirm=True)
+    lab.bench.advance(ms=50)
+    model.power_cycle() if trouble == "reset" else model.inject(trouble)
+    for _ in range(4):
+        lab.bench.advance(ms=100)
+        monitor.poll()
+    with pytest.raises(FaultError, match="store again"):
+        chip.poll_store()
+    model.clear()
+    model.power_cycle()
+    chip.on()
+    chip.store_vcom(confirm=True)
+    assert model.stored_dvr == 75  # steps of 10 mV below -0.5 V
 
 
 @on_both_tiers

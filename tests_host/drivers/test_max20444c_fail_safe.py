@@ -127,3 +127,13 @@ def test_a_reset_during_it_is_reported_once(lab):
     chip.leave_fail_safe()
     watch(lab, monitor, 500)
     assert (chip.faults, model.duties[0]) == ((), approx(0.5, rel=0.02))
+
+
+@pytest.mark.parametrize("pins", ["FSEN", "EN FSEN"])
+def test_an_on_that_restarts_the_chip_leaves_the_fail_safe_lit(lab, pins):
+    chip, model = lab.chip("MAX20444C", pins, brightness=0.3)
+    chip.on()
+    model.power_cycle()
+    chip.enter_fail_safe()
+    chip.on()
+    assert (chip.fail_safe, model.level("FSEN"), model.energized) == (True, True, True)

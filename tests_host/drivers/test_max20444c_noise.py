@@ -199,3 +199,13 @@ def test_a_chattering_warning_switches_nothing_off(lab, chance):
         monitor.poll()
         lab.bench.advance(ms=5)
     assert chip.is_on
+
+
+@pytest.mark.parametrize("mask", [0x04, 0x08, 0x10])
+def test_a_command_to_convert_that_goes_astray_is_no_reset(lab, mask):
+    chip, model = lit(lab)
+    chip.measure()
+    command = lab.index_of("W 68: 02 70", chip.measure)  # CONVERT, ENA and PSEN
+    lab.bench.fail("wrong_write", command, after=0, mask=mask)
+    assert chip.measure()[0] == pytest.approx((45,) * 4, abs=1)
+    assert (chip.faults, model.enabled) == ((), True)

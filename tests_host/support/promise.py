@@ -6,6 +6,7 @@
 PROTOCOL = {"label", "wanted", "out_of_reach", "alarm", "ganged", "left_lit"}
 PROTOCOL |= {
     "off_count",
+    "on_count",
     "start_unless_off",
     "join",
     "read_faults",

@@ -75,6 +75,7 @@ class Driver(_Base):
     # The protocol by which the rig, the monitor and the jobs use a driver, with the members
     # under the same heading below. It is not for programs, and may change.
     off_count: int  # of the calls of off(), by which a longer job notices one
+    on_count: int  # of the requests to switch on, even those that failed
     left_lit = False  # it is lit in a way that a monitor must leave alone
     alarm: "Any" = None  # reads its fault pin, which is low for a fault
 
@@ -82,7 +83,6 @@ class Driver(_Base):
     _own_pins: "Any" = None
     _rising: "types.Waits | None" = None  # what is left of `_power_up`
     _asleep: bool
-    _was_started = False
 
     if TYPE_CHECKING:
         KIND: str
@@ -124,7 +124,7 @@ class Driver(_Base):
             self._run(Driver._advance)
         state = self._state
         if state < RISING:
-            text = SWITCHED_OFF if self._was_started else ": call start_on() first"
+            text = SWITCHED_OFF if self.on_count else ": call start_on() first"
             raise StateError(self.label + text)
         return state == ON
 
@@ -302,7 +302,7 @@ class Driver(_Base):
         if ON_HOST:
             stop_on_signals()
         link.busy = link.catching_up = False  # in a step, and in what callbacks left owing
-        self.off_count = 0  # now, since a new attribute may allocate
+        self.off_count = self.on_count = 0  # now, since a new attribute may allocate
         link.owed = []
         link.pause = None  # a Deadline until which the chip must be left alone
         link.disturbances = 0
@@ -314,7 +314,7 @@ class Driver(_Base):
 
     def _start(self, off_count: int) -> None:
         """Go to RISING, unless it runs already or `off()` has been called since `off_count`."""
-        self._was_started = True
+        self.on_count += 1
         if off_count != self.off_count:
             raise StateError(self.label + SWITCHED_OFF)
         try:

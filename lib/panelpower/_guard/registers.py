@@ -26,6 +26,7 @@ class CheckedRegisters(Registers):
         self.compared = set_of(*[index for index, mask in enumerate(kept) if mask])  # by a look
         self.lost = False  # it holds what no write of ours explains, and is not yet restored
         self.raised = 0  # the enable bits that it was seen to hold at our request
+        self.command_bits = 0  # which a feature's write may have beside those of the image
 
     def read(self, register: int, mask: int = 0xFF) -> int:  # type: ignore[override]
         """The bits that three of five reads show. Three that agree will do."""
@@ -112,9 +113,10 @@ class CheckedRegisters(Registers):
 
     def _is_explained(self, register: int, value: int) -> bool:
         """Whether one wrong bit in a write since the last look can have put `value` there."""
+        mask = self.kept[register] & ~self.command_bits
         for bit in b"\0\1\2\4\x08\x10":  # in the value, and in each bit of the address
             meant = register ^ bit
             was_written = meant and self.written >> meant - 1 & 1
-            if was_written and (not bit or self.image[meant] & self.kept[register] == value):
+            if was_written and not (bit and (self.image[meant] ^ value) & mask):
                 return True
         return False

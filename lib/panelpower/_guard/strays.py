@@ -12,7 +12,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_PROTOCOL = ("label", "off_count", "alarm")
+_PROTOCOL = ("label", "off_count", "on_count", "alarm")
 
 
 def _settings_of(subject: object) -> list[str]:

@@ -41,7 +41,7 @@ class Levels(_Base):
         def _update(self, index: int | None = None) -> None: ...
         def __iter__(self) -> Iterator[int]: ...
 
-    def __init__(self, count: int, max_level: int) -> None:
+    def __init__(self, count: int = 0, max_level: int = 0) -> None:
         self._levels = [0] * count
         self._max_level = max_level
         self._auto_write = True

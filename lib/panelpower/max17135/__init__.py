@@ -316,6 +316,8 @@ class MAX17135(Readable, Driver, Basic):
     def _take_over(self) -> None:
         self._commit(ALL)
         if self._link.lost:
+            if self._memory:
+                self._memory.note_reset()
             Readable._take_over(self)
 
     def _restore(self) -> None:

@@ -42,6 +42,10 @@ class Memory:
         if self._holds.get("vcom") != bytes((dvr,)):
             self._holds.pop("vcom", None)
 
+    def note_reset(self) -> None:
+        """The chip has reset, so a store that has not been polled to its end may have failed."""
+        self._holds.pop(self._started, None)
+
     def start(self, chip: "Any", kind: str, confirm: bool) -> None:
         """Spend one write, if it is confirmed, can succeed, and would change something."""
         if confirm is not True:
@@ -63,7 +67,12 @@ class Memory:
         if self.deadline.left_ms():
             return False
         try:
-            self._run(lambda _: self._verify())  # the rails must have held throughout
+            if chip.wanted:
+                self._run(lambda _: self._verify())  # the rails must have held throughout
+            # An off() has waited for the write to end, so only a fault can have spoilt it.
+            is_spoilt = not chip.wanted and chip.read_faults() & chip.STOPS
+            if is_spoilt or self._started not in self._holds:
+                raise FaultError(chip.label + ": a fault or a reset spoilt the store; store again")
         except FaultError:
             self._holds.pop(self._started, None)
             self._started = ""

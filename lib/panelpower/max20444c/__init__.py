@@ -456,6 +456,12 @@ class MAX20444C(Readable, Channels, Basic):
         self._must_climb = not duty
         return Basic._climb_ms(self, duty)
 
+    def _runs_on(self) -> bool:
+        runs_on = Readable._runs_on(self)
+        if self.fail_safe and not runs_on:
+            Channels._off(self)  # for the new start, in place of our own `_off`, which would end it
+        return runs_on or self.fail_safe
+
     def _check(self) -> None:
         if not self.fail_safe:  # which a failure to switch on would end
             Readable._check(self)

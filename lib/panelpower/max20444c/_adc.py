@@ -43,6 +43,7 @@ class Adc:
         climb_ms: "Callable[[], int]",
         drives_dim: bool,
     ) -> None:
+        link.command_bits = _CONVERT
         self._link = link
         self._run = run
         self._verify = verify
