@@ -103,14 +103,14 @@ class _Watch:
     def follow_program(self, now: int) -> None:
         """End the retrying if the program has switched the chip, or if that has recovered."""
         chip = self.chip
+        on_count, self.on_count = self.on_count, chip.on_count
         if (
             chip.off_count != self.off_count
-            or chip.on_count != self.on_count
+            or (self.state != _WATCHING and self.on_count != on_count)
             or (self.state == _PAUSING and chip.left_lit)
             or (self.state == _WATCHING and elapsed_ms(now, self.switched) > _RECOVERED_MS)
         ):
             self.off_count, self.state, self.retries = chip.off_count, _WATCHING, 0
-            self.on_count = chip.on_count
 
     def policy_for(self, faults: int) -> str:
         chip = self.chip

@@ -428,6 +428,15 @@ def test_a_programs_on_that_fails_ends_the_retrying(lab, kind):
     assert watched.lit == []
 
 
+def test_an_on_of_a_chip_that_runs_gives_it_no_more_retries(lab):
+    watched = Watched(lab, board_of(it=entry("MAX14521E")), on_fault="retry", retries=1)
+    lab.bench["it"].power_cycle()
+    assert "it action: on again" in watched.run(2000)
+    watched.rig.it.on()
+    lab.bench["it"].power_cycle()
+    assert "it action: switched everything off" in watched.run(2000)
+
+
 def test_a_long_pause_is_no_recovery(lab):
     settings = {"on_fault": "retry", "retry_ms": 60_000, "retries": 1, "interval_ms": 1000}
     watched = Watched(lab, board_of(it=entry("MAX14521E")), **settings)

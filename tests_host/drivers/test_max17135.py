@@ -395,6 +395,30 @@ def test_a_store_can_be_polled_after_off(lab):
     assert (chip.poll_store(), model.vcom_writes) == (True, 1)
 
 
+def test_a_store_can_be_polled_while_the_rails_rise_again(lab):
+    chip, model = lab.chip(KIND, vcom=-2)
+    chip.on()
+    chip.start_store_vcom(confirm=True)
+    chip.off()
+    chip.start_on()
+    while not chip.poll_store():
+        lab.bench.advance(ms=10)
+    assert (chip.power_good, model.stored_dvr) == (True, 150)
+
+
+def test_an_enable_that_clears_the_fault_does_not_make_a_spoilt_store_good(lab):
+    chip, model = lab.chip(KIND, vcom=-2, switches={"enable_clears_fault": True})
+    chip.on()
+    chip.start_store_vcom(confirm=True)
+    lab.bench.advance(ms=50)
+    model.inject("overtemperature")
+    model.clear()
+    chip.off()
+    chip.on()
+    with pytest.raises(FaultError, match="store again"):
+        chip.poll_store()
+
+
 @pytest.mark.parametrize("trouble", ["overtemperature", "reset"])
 def test_a_store_that_a_monitor_has_seen_fail_can_be_made_again(lab, trouble):
     chip, model = storing(lab)

@@ -205,13 +205,18 @@ def test_switching_off_outlasts_a_passing_silence(lab, kind, ending, ride_out_ms
 
 
 @either_wiring
-@pytest.mark.parametrize("ride_out_ms", [0, 8])
+@pytest.mark.parametrize(("ride_out_ms", "was_dead"), [(0, False), (8, False), (8, True)])
 @pytest.mark.parametrize("kind", READABLE)
 def test_switching_off_outlasts_a_bus_that_refuses_every_other_transfer(
-    lab, kind, ride_out_ms, pins
+    lab, kind, ride_out_ms, was_dead, pins
 ):
     stage = Stage(lab, Scene(one_chip(kind, pins) | {"ride_out_ms": ride_out_ms}, was_on=True))
     bench = stage.bench
+    if was_dead:
+        bench.fail("dead")
+        with pytest.raises(BusError):
+            stage.perform("status()")
+        bench.mend()
 
     def refuse_the_next(transfer):
         if any(part.data for part in transfer.segments) and not transfer.failure:
@@ -248,6 +253,16 @@ def test_only_switching_off_takes_a_lock_that_another_library_has_leaked(kind, e
             stage.perform(ending)
         assert lit(stage.bench) == []
         assert stage.bench.now_us - start < 250_000
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_switching_off_outlasts_a_silence_that_follows_a_leaked_lock(kind):
+    with Lab("blinka") as lab:
+        stage = Stage(lab, Scene(one_chip(kind, False), was_on=True))
+        assert stage.rig.bus("spi" if kind == "EL5525" else "i2c").try_lock()
+        stage.bench.fail("silence", ms=3)  # from the first transfer that gets the bus
+        stage.perform("off()")
+        assert stage.outputs() == {"it": None}
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "EL5525"])

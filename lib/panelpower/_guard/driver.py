@@ -356,6 +356,7 @@ class Driver(_Base):
         was_on, self._state = self._state > OFF, min(self._state, STOPPING)
         falling_ms = 0 if self._rising else self._deadline.left_ms()
         self._rising = None
+        self._link.patient = True  # even if the failure that led here has used that up
         try:
             self._deadline.start(max(self._shut_down() * was_on, falling_ms))
             self._state = min(self._state, OFF)

@@ -245,12 +245,12 @@ class Chip:
     def _shut_down(self) -> int:
         """`_power_down`, for long enough to outlast a passing silence, and then `_cut`."""
         try:
-            for _ in range(6):
+            for tries in range(6):
                 try:
                     return self._power_down()
                 except Exception:
-                    if self._link.locked_out:
-                        break  # which has taken long enough
+                    if tries and self._link.locked_out:
+                        raise  # a second wait for the lock is long enough
                     sleep_ms(self._link.bus, 1)
             return self._power_down()
         except KeyboardInterrupt:

@@ -315,9 +315,9 @@ class MAX17135(Readable, Driver, Basic):
 
     def _take_over(self) -> None:
         self._commit(ALL)
+        if self._memory and (self._link.lost or self._read_rails() & self.LATCHING):
+            self._memory.note_fault()  # now, since the enable may clear a fault
         if self._link.lost:
-            if self._memory:
-                self._memory.note_reset()
             Readable._take_over(self)
 
     def _restore(self) -> None:

@@ -42,8 +42,8 @@ class Memory:
         if self._holds.get("vcom") != bytes((dvr,)):
             self._holds.pop("vcom", None)
 
-    def note_reset(self) -> None:
-        """The chip has reset, so a store that has not been polled to its end may have failed."""
+    def note_fault(self) -> None:
+        """After a fault or a reset, a store that was not polled to its end may have failed."""
         self._holds.pop(self._started, None)
 
     def start(self, chip: "Any", kind: str, confirm: bool) -> None:
@@ -64,7 +64,7 @@ class Memory:
         """`chip.poll_store()`. After a BusError it can be called again."""
         if not self._started:
             raise StateError(chip.label + ": start a store first")
-        if self.deadline.left_ms():
+        if self.deadline.left_ms() or (chip.wanted and not chip.poll_on()):
             return False
         try:
             if chip.wanted:
