@@ -1,12 +1,13 @@
 """What a Bench hands out in the style of `machine`."""
 
 from ._machine_buses import I2C, SPI, SoftI2C, SoftSPI
-from ._machine_pins import PWM, Pin
+from ._machine_pins import Pin
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from ._machine_pwm import PWM
     from .bench import Bench
 
 
@@ -29,5 +30,7 @@ def make_pin(bench: "Bench", pin: int | str) -> Pin:
     return Pin(pin, bench=bench)
 
 
-def make_pwm(bench: "Bench", pin: int | str) -> PWM:
+def make_pwm(bench: "Bench", pin: int | str) -> "PWM":
+    from ._machine_pwm import PWM  # a board that has none needs the heap
+
     return PWM(pin, duty_u16=0, bench=bench)

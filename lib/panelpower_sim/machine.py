@@ -3,10 +3,11 @@
 from . import _machine_events as _events
 from ._machine_buses import I2C, SPI, SoftI2C, SoftSPI
 from ._machine_events import Timer, disable_irq, enable_irq
-from ._machine_pins import PWM, Pin
+from ._machine_pins import Pin
 from ._machine_pins import held_pins as _held_pins
 from ._machine_pins import net_of as _net_of
 from ._machine_pins import resolve as _resolve
+from ._machine_pwm import PWM
 from ._machine_watchdog import WDT
 
 __all__ = [
