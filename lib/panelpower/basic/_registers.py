@@ -31,7 +31,7 @@ def choice(label: str, name: str, value: "Any", options: "Sequence[Any]") -> int
 class Registers(Device):
     """`image` is what the chip should hold, and `held` what it does hold, or -1 if unknown.
 
-    Transfers name their class, since a board takes as long to find an inherited method as to read.
+    It calls `Device.transfer` through the class, since a board is slow to find an inherited method.
     """
 
     def __init__(self, bus: "Any", address: int, label: str, image: bytearray) -> None:
@@ -86,9 +86,11 @@ class Registers(Device):
         """The bits `mask` of a register. A wider mask reads two bytes, and `reply` its length."""
         reply = reply or self._views[1 + (mask > 0xFF)]
         self._pointer[0] = register
+        # MicroPython can return from a refused read with the buffer untouched. A byte that
+        # keeps two different marks was never read.
         reply[0] = 0xA5
         Device.transfer(self, self._pointer, reply)
-        if reply[0] == 0xA5:  # MicroPython can return from a refused read with the buffer untouched
+        if reply[0] == 0xA5:
             reply[0] = 0x5A
             Device.transfer(self, self._pointer, reply)
             if reply[0] == 0x5A:
